@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
 from ...circuit.gate import Angle
@@ -38,7 +38,10 @@ class Reading(NamedTuple):
     frame: Frame
     """That of the Clifford after them."""
     marks: list[int]
-    """A hash of that Clifford up to single-ion gates, at the start and after each other part."""
+    """A number for the Clifford so far, at the start and after each part that is no turn.
+
+    Two marks are equal exactly if their Cliffords differ only by single-ion gates.
+    """
 
 
 def read(parts: Iterable[Part], size: int, *, keep_couplings: bool = False) -> Reading:
@@ -58,6 +61,7 @@ class _Reader:
         self.frame, self._keep_couplings = Frame(size), keep_couplings
         self.rotations: list[Rotation | None] = []
         self._ion_marks = [0] * size
+        self._numbers: dict[Hashable, int] = {}
         self.marks = [self._mark(range(size))]
         self._part = -1
         self._latest: dict[Pauli, int] = {}
@@ -95,8 +99,11 @@ class _Reader:
     def _mark(self, moved: Iterable[int]) -> int:
         for ion in moved:
             _, x, z, y = self.frame.held[ion]
-            self._ion_marks[ion] = hash(frozenset((x[0], z[0], y[0])))
-        return sum(self._ion_marks)
+            self._ion_marks[ion] = self._number(frozenset((x[0], z[0], y[0])))
+        return self._number(tuple(self._ion_marks))
+
+    def _number(self, value: Hashable) -> int:
+        return self._numbers.setdefault(value, len(self._numbers))
 
     def _quarter_turn(self, part: WideRotation, pauli: Signed) -> None:
         """It sends each σ that anticommutes with P to iPσ."""

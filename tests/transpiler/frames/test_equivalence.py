@@ -40,6 +40,7 @@ COMMON = ["rzz", "cx", "cz", "swap", "h", "s", "t", "rx", "unitary", "pauli", "l
 ANGLES = st.sampled_from([0, pi / 4, pi / 2, -pi / 2, pi, -3 * pi, 1e3]) | (
     st.integers(-400, 400).map(lambda hundredths: hundredths / 100)
 )
+FLIPS = [("x",), ("rx", pi)]
 A, B = Parameter("a"), Parameter("b")
 UNBOUND = st.sampled_from([A, -A, 2 * A, B, A * B, A.sin() + 0.5, pi / 2 - A])
 
@@ -249,7 +250,7 @@ def as_clifford(compiled):
     for instruction in compiled.data:
         if instruction.name == "global_ising":
             for gate in waiting.data:
-                assert (gate.name, *gate.params) == ("rx", pi)
+                assert (gate.name, *gate.params) in FLIPS
                 signs[waiting.find_bit(gate.qubits[0]).index] *= -1
             waiting.clear()
             angles += instruction.params[0] * np.outer(signs, signs)
@@ -263,7 +264,7 @@ def as_clifford(compiled):
                     circuit.x(ion)
                 angles[:], signs[:] = 0, 1
         else:
-            is_flip = angles.any() and (instruction.name, *instruction.params) == ("rx", pi)
+            is_flip = angles.any() and (instruction.name, *instruction.params) in FLIPS
             into = waiting if is_flip else circuit
             into.append(instruction.operation, [qubit[instruction.qubits[0]]])
     assert not angles.any()
@@ -286,3 +287,29 @@ def test_a_stabilizer_state_on_many_qubits(circuit):
     compiled = transpile(circuit, TrappedIonBackend(size, rotations=True), optimization_level=0)
     assert num_pulses(compiled) <= size + 1
     assert StabilizerState(as_clifford(compiled)).equiv(StabilizerState(circuit))
+
+
+@pytest.mark.parametrize(("size", "other"), [(26, 25), (40, 25), (62, 61), (64, 31)])
+@pytest.mark.parametrize("name", ["cz", "cx"])
+def test_a_lone_gate_between_distant_qubits(size, other, name):
+    circuit = QuantumCircuit(size)
+    getattr(circuit, name)(0, other)
+    backend = TrappedIonBackend(size, rotations=True)
+    compiled = transpile(circuit, backend, optimization_level=0, qubits_initially_zero=False)
+    assert as_clifford(compiled) == Clifford(circuit)
+
+
+def test_a_bell_pair_between_distant_qubits():
+    circuit = QuantumCircuit(26)
+    circuit.h(0)
+    circuit.cx(0, 25)
+    compiled = transpile(circuit, TrappedIonBackend(26, rotations=True), optimization_level=0)
+    assert StabilizerState(as_clifford(compiled)).equiv(StabilizerState(circuit))
+
+
+def test_a_complete_bipartite_graph_on_122_qubits():
+    circuit = QuantumCircuit(122)
+    for qubit in range(61):
+        circuit.cz(qubit, range(61, 122))
+    backend = TrappedIonBackend(122, rotations=True)
+    assert num_pulses(transpile(circuit, backend, qubits_initially_zero=False)) == 2
