@@ -1,0 +1,176 @@
+"""A program written against release 04c4c3a, and the files that it stored. No line may change."""
+
+import csv
+import json
+import pickle
+from pathlib import Path
+
+import networkx as nx
+import numpy as np
+import pytest
+from qiskit import QuantumCircuit, qpy, transpile
+from qiskit.quantum_info import Operator, SparsePauliOp
+
+from qiskit_ising_compile import (
+    Cost,
+    DepolarizingNoise,
+    IonChain,
+    PhysicalNoise,
+    PulseSequence,
+    Timing,
+    TrappedIonBackend,
+    block_reports,
+    compare,
+    plot_sweep,
+    plot_timeline,
+    power_law_couplings,
+    read_problem,
+    synthesize,
+)
+from qiskit_ising_compile.cli.command import main
+
+STORED = Path(__file__).with_name("stored_04c4c3a")
+WEIGHTS = nx.to_numpy_array(nx.read_weighted_edgelist(STORED / "weights.txt", nodetype=int))
+NAMES = ("approximate", "unbound", "placed", "rotations")
+
+
+def layer(gamma):
+    circuit = QuantumCircuit(5)
+    circuit.h(range(5))
+    for first, second in zip(*np.tril_indices(5, -1), strict=True):
+        circuit.rzz(gamma * WEIGHTS[first, second], first, second)
+    circuit.rx(0.6, range(5))
+    return circuit
+
+
+@pytest.fixture(scope="module")
+def stored():
+    return pickle.loads((STORED / "results.pickle").read_bytes())
+
+
+@pytest.fixture(params=["qpy", "pickle"])
+def circuits(request, stored):
+    if request.param == "pickle":
+        return stored["circuits"]
+    with (STORED / "compiled.qpy").open("rb") as file:
+        return dict(zip(NAMES, qpy.load(file), strict=True))
+
+
+def test_exact_circuits(circuits):
+    for name in ("placed", "rotations"):
+        assert Operator.from_circuit(circuits[name]).equiv(Operator(layer(0.4)))
+        assert [report.miss for report in block_reports(circuits[name])] == [0]
+
+
+def test_circuits_keep_their_miss_and_estimate(circuits, stored):
+    bound = {**circuits, "unbound": circuits["unbound"].assign_parameters([0.3])}
+    assert block_reports(bound["approximate"])[0].miss == pytest.approx(0.210712)
+    assert block_reports(bound["unbound"])[0].miss == pytest.approx(0.133303333333 * 0.3**2)
+    noisy = TrappedIonBackend(5, noise=DepolarizingNoise(0.03))
+    lab = TrappedIonBackend.from_file(STORED / "trap.toml")
+    for name, backend in {"approximate": noisy, "unbound": noisy, "placed": lab}.items():
+        assert vars(backend.estimate(bound[name])) == pytest.approx(vars(stored["estimates"][name]))
+
+
+def test_pickled_settings(stored):
+    assert stored["noises"][1] == PhysicalNoise(detuning=10, pulse_drift=0.01)
+    assert (stored["timing"], stored["cost"]) == (
+        Timing(shortest_pulse=2e-5),
+        Cost(pulse=1, miss=2),
+    )
+    chain = IonChain(3, axial_frequency=5e5, radial_frequency=4e6)
+    beams = {"detuning": 5e4, "rabi_frequency": 1e5}
+    assert stored["chain"].couplings(**beams) == pytest.approx(chain.couplings(**beams))
+    backend = TrappedIonBackend(5, noise=stored["noises"][0], timing=stored["timing"])
+    assert backend.estimate(transpile(layer(0.4), backend)).duration > 2e-5
+
+
+def test_pickled_results(stored):
+    sequence = PulseSequence.from_json((STORED / "sequence.json").read_text())
+    assert sequence.couplings() == pytest.approx(stored["sequence"].couplings())
+    assert (sequence.echo, sequence.miss) == (True, stored["sequence"].miss)
+    assert stored["curve"][0].couplings() == pytest.approx(nx.to_numpy_array(nx.cycle_graph(5)))
+    assert "2 pulses" in repr(stored["reports"][0])
+    assert "approx. ratio" in repr(stored["comparison"])
+    assert plot_sweep(stored["sweep"]).axes
+    assert plot_timeline(stored["timeline"]).axes
+
+
+@pytest.mark.parametrize("name", ["noisy", "lab", "hybrid"])
+def test_pickled_backends(stored, name):
+    backend = stored["backends"][name]
+    circuit = QuantumCircuit(3)
+    circuit.h(0)
+    circuit.cx(0, [1, 2])
+    circuit.measure_all()
+    compiled = transpile(circuit, backend)
+    counts = backend.run(compiled, shots=200, seed_simulator=1).result().get_counts()
+    assert set(sorted(counts, key=counts.get)[-2:]) == {"000", "111"}
+
+
+def test_a_timeline_keeps_its_keys_and_columns(stored, tmp_path):
+    lab = TrappedIonBackend.from_file(STORED / "trap.toml")
+    steps = lab.timeline(stored["circuits"]["placed"])
+    for new, old in zip(steps, stored["timeline"], strict=True):
+        assert (new.name, new.ions, new.clbit) == (old.name, old.ions, old.clbit)
+        times = (old.angle, old.start, old.duration)
+        assert (new.angle, new.start, new.duration) == pytest.approx(times)
+    flags = [str(STORED / "weights.txt"), "--trap", str(STORED / "trap.toml"), "--timeline"]
+    for name in ("timeline.json", "timeline.csv"):
+        assert main([*flags, str(tmp_path / name)]) == 0
+    old, new = (json.loads((f / "timeline.json").read_text()) for f in (STORED, tmp_path))
+    assert old.keys() <= new.keys()
+    assert old["steps"][0].keys() <= new["steps"][0].keys()
+    assert np.array(new["native"]) == pytest.approx(np.array(old["native"]))
+    old, new = (
+        next(csv.reader((f / "timeline.csv").read_text().splitlines())) for f in (STORED, tmp_path)
+    )
+    assert new[: len(old)] == old
+
+
+def test_an_inexact_pulse_table(tmp_path):
+    flags = ["--approximate", "--noise", "0.03", "-o", str(tmp_path / "table.json")]
+    assert main([str(STORED / "weights.txt"), *flags]) == 0
+    old, new = (json.loads((f / "table.json").read_text()) for f in (STORED, tmp_path))
+    assert (new.keys(), new["version"]) == (old.keys(), old["version"])
+    assert new["blocks"][0].keys() == old["blocks"][0].keys()
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("plugin", [None, "ising", "ising_hybrid"])
+def test_every_option_of_a_backend(plugin):
+    timing = Timing(
+        flip=1e-6, pulse_per_ion=2e-5, pair=1e-4, shortest_pulse=1e-6, measure=1e-4, reset=1e-5
+    )
+    backend = TrappedIonBackend(
+        num_qubits=5,
+        entangler="hybrid",
+        noise=PhysicalNoise(detuning=1, pulse_drift=0.001),
+        native=power_law_couplings(5, 1),
+        approximate=True,
+        place=True,
+        rotations=True,
+        timing=timing,
+        echo=True,
+    )
+    compiled = transpile(layer(0.4), backend, translation_method=plugin)
+    assert backend.estimate(compiled).error < 0.1
+    assert all(report.miss >= 0 for report in block_reports(compiled))
+
+
+def test_problems_and_comparisons():
+    options = {"duplicates": "sum", "encoding": "utf-8", "instance": None}
+    graph = read_problem(path=STORED / "weights.txt", format="edges", **options)
+    assert synthesize(graph, objective=Cost(pulse=1, miss=1), echo=True).miss >= 0
+    cost = SparsePauliOp(["ZZI", "IZZ", "IIZ"], [1, -0.5, 0.3])
+    comparison = compare(cost, rotations=True, approximate=True, shots=50)
+    assert list(comparison.lowerings)[-2:] == ["rotations", "approximate"]
+    assert comparison.lowerings["auto"].miss is None
+    assert 0 < comparison.random_guess.approximation_ratio < 1
+
+
+def test_every_new_flag(tmp_path, capsys):
+    flags = "--ions 6 --entangler ms --noise 0.01 --approximate --rotations --place --echo --json"
+    files = ["--trap", str(STORED / "trap.toml"), "--timeline", str(tmp_path / "timeline.svg")]
+    assert main([str(STORED / "weights.txt"), *flags.split(), *files]) == 0
+    assert json.loads(capsys.readouterr().out)["num_qubits"] == 5
