@@ -11,10 +11,10 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 
 from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, TrappedIonBackend
-from qiskit_ising_compile.device.noise import Noise
-from qiskit_ising_compile.device.schedule import schedule
 from qiskit_ising_compile.device.simulation import on_aer
 from qiskit_ising_compile.device.simulation.progress import reporting_shots
+from qiskit_ising_compile.trap.noise import Noise
+from qiskit_ising_compile.trap.schedule import schedule
 
 from .report import print_table
 

@@ -12,12 +12,12 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
 from ..circuit.nominal import bound_nominally
+from ..circuit.reports import block_reports, total_miss
 from ..device.backend import TrappedIonBackend
-from ..device.limits import MAX_SHOTS
-from ..device.noise import DepolarizingNoise, Noise
 from ..device.simulation.progress import reporting_shots
 from ..synthesis import check_flag, check_integer, count_flips
-from ..transpiler.reports import block_reports, total_miss
+from ..trap.limits import MAX_SHOTS
+from ..trap.noise import DepolarizingNoise, Noise
 from .comparison import Comparison, Lowering
 from .progress import share_bar
 from .score import is_below, mean_and_error, random_guess, score

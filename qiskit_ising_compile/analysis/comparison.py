@@ -10,7 +10,7 @@ from typing import TYPE_CHECKING
 
 from qiskit.circuit import QuantumCircuit
 
-from ..device.noise import Noise
+from ..trap.noise import Noise
 from .score import Score
 
 if TYPE_CHECKING:

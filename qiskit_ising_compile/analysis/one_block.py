@@ -11,7 +11,6 @@ from qiskit.circuit import QuantumCircuit
 
 from ..circuit.interaction import Interaction
 from ..circuit.sequence_gates import sequence_gates
-from ..device.timing import Timing
 from ..synthesis import (
     Floats,
     Labels,
@@ -21,6 +20,7 @@ from ..synthesis import (
     as_matrix,
     find_solutions,
 )
+from ..trap.timing import Timing
 from .angles import best_angles
 from .comparison import Comparison, Lowering
 

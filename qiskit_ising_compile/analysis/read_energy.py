@@ -10,9 +10,9 @@ import numpy as np
 from qiskit.circuit import Barrier, Gate, QuantumCircuit
 from qiskit.quantum_info import Operator
 
+from ..circuit.reports import block_reports
 from ..synthesis import Floats
 from ..transpiler.compile_ising_blocks import CompileIsingBlocks
-from ..transpiler.reports import block_reports
 from .energy import Energy, Qubits, walsh_transform
 
 _ROUNDING = 1e-6  # Files often give angles to a few digits.

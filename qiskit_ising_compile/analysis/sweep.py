@@ -7,7 +7,7 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_
 from threading import Event
 from typing import Any
 
-from ..device.noise import DepolarizingNoise, Noise
+from ..trap.noise import DepolarizingNoise, Noise
 from .compare import run_task
 from .comparison import Comparison
 from .progress import share_bar

@@ -7,11 +7,11 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
-from ..device.noise import DepolarizingNoise, Noise, PhysicalNoise
-from ..device.trap import ENTANGLERS
 from ..formats.read import FORMATS
 from ..formats.writers.files import PLOT_SUFFIXES, SUFFIXES, TIMELINE_SUFFIXES
 from ..synthesis import METHODS, OBJECTIVES
+from ..trap.noise import DepolarizingNoise, Noise, PhysicalNoise
+from ..trap.trap import ENTANGLERS
 
 
 class _Parser(argparse.ArgumentParser):

@@ -14,12 +14,12 @@ from ..analysis.compare import compare
 from ..analysis.comparison import Comparison
 from ..analysis.one_block import compare_block
 from ..device.backend import TrappedIonBackend
-from ..device.noise import DepolarizingNoise
 from ..device.trap_file import read_trap
 from ..formats.read import Problem
 from ..formats.writers.files import Result
 from ..formats.writers.program import Program
 from ..synthesis import Labels, Options
+from ..trap.noise import DepolarizingNoise
 
 _SEARCH = ("method", "effort", "tolerance", "time_limit", "seed", "echo")
 _SWITCHES = ("approximate", "rotations", "place")

@@ -7,11 +7,11 @@ from argparse import Namespace
 from pathlib import Path
 
 from ..analysis.plots import load_pyplot
-from ..device.limits import MAX_SHOTS
 from ..formats.read import Problem, read_problem
 from ..formats.writers import files
 from ..formats.writers.destination import check_destinations
 from ..synthesis import MAX_IONS, check_integer
+from ..trap.limits import MAX_SHOTS
 from .outcome import compile_problem
 from .summary import as_json, as_text
 

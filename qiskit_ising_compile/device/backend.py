@@ -16,18 +16,18 @@ from qiskit.transpiler import Target
 
 from ..circuit.interaction import Interaction
 from ..synthesis import Cost, check_choice, check_flag, check_integer, check_num_ions, named_options
-from .estimate import Estimate, estimate
+from ..trap.estimate import Estimate, estimate
+from ..trap.limits import MAX_SHOTS
+from ..trap.noise import DepolarizingNoise, Noise
+from ..trap.schedule import schedule
+from ..trap.timeline import Step, timeline
+from ..trap.timing import Timing
+from ..trap.trap import ENTANGLERS, Trap
+from ..trap.unroll import check_unrolled_size
 from .hybrid import compares_circuits
 from .job import FinishedJob, experiment
-from .limits import MAX_SHOTS
-from .noise import DepolarizingNoise, Noise
-from .schedule import schedule
 from .target import Choices, build_target
-from .timeline import Step, timeline
-from .timing import Timing
-from .trap import ENTANGLERS, Trap
 from .trap_file import read_trap
-from .unroll import check_unrolled_size
 
 
 class TrappedIonBackend(BackendV2):

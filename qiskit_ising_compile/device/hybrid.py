@@ -20,11 +20,11 @@ from qiskit.transpiler.preset_passmanagers.plugin import (
 )
 
 from ..circuit.gate import PULSE_GATES
+from ..circuit.reports import with_reports
 from ..transpiler.evolutions import keep_evolutions_as_couplings
 from ..transpiler.fit_to_trap import fit_to_trap
-from ..transpiler.reports import with_reports
 from ..transpiler.target import trap_target
-from .estimate import Estimate, estimate
+from ..trap.estimate import Estimate, estimate
 from .target import DeviceTarget, build_target
 
 

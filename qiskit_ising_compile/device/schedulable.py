@@ -12,7 +12,7 @@ from typing import Any
 from qiskit.transpiler import InstructionDurations, InstructionProperties
 
 from ..transpiler.target import TrapTarget
-from .trap import Trap
+from ..trap.trap import Trap
 
 
 class SchedulableTarget(TrapTarget):

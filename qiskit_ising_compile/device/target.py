@@ -22,12 +22,12 @@ from qiskit.transpiler import InstructionProperties
 from ..circuit.gate import GlobalIsingGate
 from ..synthesis import Cost
 from ..transpiler.target import TrapDelay
-from .channels import Channels
-from .noise import after_pair_gate, after_single_qubit_gate, after_waiting, readout_error
-from .prices import choose_prices
+from ..trap.channels import Channels
+from ..trap.noise import after_pair_gate, after_single_qubit_gate, after_waiting, readout_error
+from ..trap.prices import choose_prices
+from ..trap.timing import DT, FRAME_CHANGES
+from ..trap.trap import Trap
 from .schedulable import SchedulableTarget
-from .timing import DT, FRAME_CHANGES
-from .trap import Trap
 
 # Qiskit walks the listed pairs on every call, which is wasted where the trap has no such gate.
 _MOST_IONS_TO_LIST_PAIRS, _MOST_IONS_TO_LIST_UNPLAYED_PAIRS = 128, 32

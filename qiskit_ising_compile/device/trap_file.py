@@ -13,11 +13,11 @@ from pathlib import Path
 from typing import Any
 
 from ..synthesis import MAX_IONS, Floats, as_native, check_choice, check_integer
-from .ion_chain import IonChain, power_law_couplings
-from .limits import MAX_TRAP_FILE_BYTES
-from .noise import DepolarizingNoise, Noise, PhysicalNoise
-from .timing import Timing
-from .trap import ENTANGLERS
+from ..trap.ion_chain import IonChain, power_law_couplings
+from ..trap.limits import MAX_TRAP_FILE_BYTES
+from ..trap.noise import DepolarizingNoise, Noise, PhysicalNoise
+from ..trap.timing import Timing
+from ..trap.trap import ENTANGLERS
 
 if sys.version_info >= (3, 11):
     import tomllib

@@ -10,12 +10,12 @@ from qiskit.transpiler import AnalysisPass, Target, TransformationPass, Transpil
 
 from ..circuit.interaction import Interaction
 from ..circuit.nesting import check_nesting
+from ..circuit.reports import METADATA_KEY, has_fresh_reports, with_reports
 from ..synthesis import check_num_ions, named_options
 from .blocks.collector import collector_paused
 from .blocks.rewriter import Rewriter
 from .errors import as_transpiler_errors
 from .fit_to_trap import SPARE_IONS, check_width
-from .reports import METADATA_KEY, has_fresh_reports, with_reports
 from .target import TrapPrices, TrapTarget, compile_options, pulse_name
 
 KEEP_FOLDS = "ising_keep_folds"

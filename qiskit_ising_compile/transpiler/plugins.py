@@ -38,7 +38,7 @@ class IsingPlugin(PassManagerStagePlugin):
         if config.hls_config is not None:
             stage.append(HighLevelSynthesis(config.hls_config, qubits_initially_zero=False))
         if getattr(target, "rotations", False):
-            from .frames.compile_with_rotations import CompileWithRotations
+            from .rotations.compile_with_rotations import CompileWithRotations
 
             from_zero = config.qubits_initially_zero
             compiler = CompileWithRotations(target=target, from_zero=from_zero, **options)

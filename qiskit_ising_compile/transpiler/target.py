@@ -3,31 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Callable
-from dataclasses import dataclass
 from typing import Any
 
 from qiskit.circuit import Delay
 from qiskit.transpiler import Target, TranspilerError
 
 from ..circuit.gate import PULSE_GATES, PulseGate
-from ..synthesis import Cost
-
-
-@dataclass(frozen=True, kw_only=True)
-class TrapPrices:
-    """What a trap's objective charges beyond a linear `Cost` for pulses."""
-
-    pair: Cost | None = None
-    """For a pairwise gate, taken as one pulse, if the trap offers both kinds."""
-    least_strength: float = 0.0
-    """The strength of the shortest pulse. The price of a pulse includes that much."""
-    least_pair_strength: float = 0.0
-    detuning: float = 0.0
-    """For each ion's (Σ_p t_p P_pi)², with t in seconds."""
-    flip_seconds: float = 0.0
-    strength_seconds: float = 0.0
-    echo_flip: float | None = None
-    """For an X that echoes, on a trap whose flips are Z gates, which do not."""
+from ..trap.prices import TrapPrices
 
 
 class TrapTarget(Target):

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 
 from ...circuit.gate import FULL_ANGLE
+from ...circuit.reports import BlockReport
 from ...synthesis import Floats, PulseSequence
-from ...transpiler.reports import BlockReport
 from .style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, new_figure
 
 if TYPE_CHECKING:

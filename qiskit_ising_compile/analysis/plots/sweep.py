@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...device.noise import DepolarizingNoise, PhysicalNoise
 from ...synthesis import Floats
+from ...trap.noise import DepolarizingNoise, PhysicalNoise
 from ..comparison import Comparison, Lowering
 from .style import DARK, lowering_style, new_figure
 

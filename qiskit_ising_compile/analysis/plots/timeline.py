@@ -6,8 +6,8 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ...device.timeline import Step
-from ...device.timing import FRAME_CHANGES
+from ...trap.timeline import Step
+from ...trap.timing import FRAME_CHANGES
 from ..comparison import time_unit
 from .style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, lowering_style, new_figure
 

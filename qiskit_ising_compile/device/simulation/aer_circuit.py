@@ -22,12 +22,12 @@ from qiskit.circuit.library import DiagonalGate
 from qiskit_aer.noise import depolarizing_error, pauli_error
 
 from ...circuit.gate import FULL_ANGLE
-from ..channels import Channels
-from ..events import JUMPS, Action, Event, Precession, Pulse, Schedule
-from ..noise import drifts
-from ..timing import pair_angle
-from ..trap import Trap
-from ..unroll import num_rounds
+from ...trap.channels import Channels
+from ...trap.events import JUMPS, Action, Event, Precession, Pulse, Schedule
+from ...trap.noise import drifts
+from ...trap.timing import pair_angle
+from ...trap.trap import Trap
+from ...trap.unroll import num_rounds
 from .conditions import on_outer_bits
 from .precession import with_precession
 

@@ -11,11 +11,11 @@ from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 
-from ..channels import Channels
-from ..events import Event, Schedule
-from ..noise import readout_error
-from ..trap import Trap
-from ..unroll import num_rounds
+from ...trap.channels import Channels
+from ...trap.events import Event, Schedule
+from ...trap.noise import readout_error
+from ...trap.trap import Trap
+from ...trap.unroll import num_rounds
 from .aer_circuit import AerCircuit
 from .progress import report_shares_of
 

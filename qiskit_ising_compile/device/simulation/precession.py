@@ -8,9 +8,9 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from qiskit.exceptions import QiskitError
 
-from ..events import Event, Precession, Pulse
-from ..noise import drifts
-from ..trap import Trap
+from ...trap.events import Event, Precession, Pulse
+from ...trap.noise import drifts
+from ...trap.trap import Trap
 
 _SLICE_ANGLE = 0.25  # Slices misstate the detuning's effect by about a twelfth of its square.
 _MOST_SLICES = 10_000

@@ -12,10 +12,10 @@ from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
 
 from ...synthesis import Indices
-from ..channels import Channels
-from ..events import Action, Event, Pulse, Schedule
-from ..noise import drifts, readout_error
-from ..trap import Trap
+from ...trap.channels import Channels
+from ...trap.events import Action, Event, Pulse, Schedule
+from ...trap.noise import drifts, readout_error
+from ...trap.trap import Trap
 from . import on_aer
 from .precession import num_slices
 from .progress import report_shares_of

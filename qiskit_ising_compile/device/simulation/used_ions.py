@@ -7,9 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ..channels import Channels
-from ..events import JUMPS, Action, Event, Precession, Pulse, Schedule
-from ..trap import Trap
+from ...trap.channels import Channels
+from ...trap.events import JUMPS, Action, Event, Precession, Pulse, Schedule
+from ...trap.trap import Trap
 
 
 def all_events(played: Schedule) -> Iterator[Event]:

@@ -10,8 +10,8 @@ from typing import Any
 
 from qiskit.circuit import QuantumCircuit
 
+from ...circuit.reports import BlockReport, block_reports
 from ...synthesis import PulseSequence
-from ...transpiler.reports import BlockReport, block_reports
 from .program import Program
 
 

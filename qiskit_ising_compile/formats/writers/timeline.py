@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import json
 
-from ...device.timeline import Step
+from ...trap.timeline import Step
 from .program import Program
 from .pulse_table import csv_bytes
 

@@ -23,9 +23,9 @@ from qiskit_aer.noise import depolarizing_error, pauli_error
 from scipy.linalg import expm
 
 from qiskit_ising_compile import PhysicalNoise, TrappedIonBackend, power_law_couplings
-from qiskit_ising_compile.device.channels import Channels, dephasing, depolarizing
-from qiskit_ising_compile.device.events import Action, Precession, Pulse
 from qiskit_ising_compile.device.simulation.trajectories import batches
+from qiskit_ising_compile.trap.channels import Channels, dephasing, depolarizing
+from qiskit_ising_compile.trap.events import Action, Precession, Pulse
 from tests.reference import assert_counts_match
 
 ENTANGLERS = ["global_ising", "ms", "cx", "rzz", "hybrid"]

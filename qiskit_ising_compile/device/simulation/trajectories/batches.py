@@ -10,9 +10,9 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.synthesis import OneQubitEulerDecomposer
 
 from ....synthesis import Indices, one_thread
-from ...events import Event
-from ...noise import drifts
-from ...trap import Trap
+from ....trap.events import Event
+from ....trap.noise import drifts
+from ....trap.trap import Trap
 from .. import on_aer
 from .frame import Frame
 from .states import Layer, evolved, prepared, sample

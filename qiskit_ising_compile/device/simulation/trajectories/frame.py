@@ -14,8 +14,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....synthesis import Floats, Indices
-from ...noise import drifts
-from ...trap import Trap
+from ....trap.noise import drifts
+from ....trap.trap import Trap
 from .errors import Strikes, X, Z
 from .states import IDENTITY, Amplitudes, Layer
 from .steps import Ising, Pair, Shift, Site, Step, Tilt, Turn

@@ -19,11 +19,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....circuit.gate import FULL_ANGLE
-from ...channels import Channels
-from ...events import Action, Event, Precession, Pulse
-from ...noise import drifts
-from ...timing import pair_angle
-from ...trap import Trap
+from ....trap.channels import Channels
+from ....trap.events import Action, Event, Precession, Pulse
+from ....trap.noise import drifts
+from ....trap.timing import pair_angle
+from ....trap.trap import Trap
 from ..precession import with_precession
 from .errors import DEPOLARIZING, Channel, Errors, X, Z
 

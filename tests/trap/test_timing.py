@@ -7,7 +7,7 @@ import pytest
 from qiskit import QuantumCircuit, transpile
 
 from qiskit_ising_compile import GlobalIsingGate, PhysicalNoise, TrappedIonBackend
-from qiskit_ising_compile.device.timing import Timing
+from qiskit_ising_compile.trap.timing import Timing
 
 TIMING = Timing(
     flip=2e-6, pulse_per_ion=30e-6, pair=70e-6, shortest_pulse=45e-6, measure=1e-3, reset=9e-6

@@ -8,7 +8,7 @@ from typing import Any
 
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 
-from ..circuit.gate import PULSE_GATES, Angle, as_angle
+from .gate import PULSE_GATES, Angle, as_angle
 
 _NOT_GATES = ("barrier", "break_loop", "continue_loop")
 

@@ -8,10 +8,9 @@ from __future__ import annotations
 
 import math
 from collections.abc import Iterable
-from dataclasses import replace
+from dataclasses import dataclass, replace
 
 from ..synthesis import Cost, as_cost, price
-from ..transpiler.target import TrapPrices
 from .channels import Channels
 from .noise import (
     DepolarizingNoise,
@@ -28,6 +27,23 @@ MISS_HAZARD = 0.25
 """Missing each pair's angle by δ costs an infidelity of about this times Σδ²."""
 # Where nothing else errs, fewest operations, but never at the cost of a miss or a drift.
 _NO_ERROR = Cost(pulse=1e-15)
+
+
+@dataclass(frozen=True, kw_only=True)
+class TrapPrices:
+    """What a trap's objective charges beyond a linear `Cost` for pulses."""
+
+    pair: Cost | None = None
+    """For a pairwise gate, taken as one pulse, if the trap offers both kinds."""
+    least_strength: float = 0.0
+    """The strength of the shortest pulse. The price of a pulse includes that much."""
+    least_pair_strength: float = 0.0
+    detuning: float = 0.0
+    """For each ion's (Σ_p t_p P_pi)², with t in seconds."""
+    flip_seconds: float = 0.0
+    strength_seconds: float = 0.0
+    echo_flip: float | None = None
+    """For an X that echoes, on a trap whose flips are Z gates, which do not."""
 
 
 def choose_prices(

@@ -10,8 +10,8 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
-from ..circuit.gate import Angle
 from ..synthesis import Signs
+from .gate import Angle
 from .recorded_pulses import entangling_gates, played_angles
 
 if TYPE_CHECKING:

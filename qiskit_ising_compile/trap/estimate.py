@@ -9,8 +9,8 @@ import numpy as np
 from qiskit.circuit import ForLoopOp, Gate, Measure, QuantumCircuit
 
 from ..circuit.gate import FULL_ANGLE
+from ..circuit.reports import total_miss
 from ..synthesis import Floats
-from ..transpiler.reports import total_miss
 from .channels import Channels, hazard
 from .drifts.error import drift_infidelity
 from .events import Precession, Pulse, Schedule

@@ -29,8 +29,8 @@ from qiskit_ising_compile import (
     block_reports,
     power_law_couplings,
 )
-from qiskit_ising_compile.transpiler.frames.floor import fewest_pulses
-from qiskit_ising_compile.transpiler.frames.moves import graph_pulses
+from qiskit_ising_compile.transpiler.rotations.floor import fewest_pulses
+from qiskit_ising_compile.transpiler.rotations.moves import graph_pulses
 from tests.reference import num_pulses, qaoa
 
 LEVELS = pytest.mark.parametrize("level", range(4))

@@ -31,7 +31,7 @@ from qiskit_aer import AerSimulator
 
 from benchmarks.families import ghz, ising_layers, labs, random_rotations
 from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, TrappedIonBackend
-from qiskit_ising_compile.transpiler.frames import search, wide
+from qiskit_ising_compile.transpiler.rotations import search, wide
 from tests.reference import assert_counts_match, num_pulses
 
 STANDARD = get_standard_gate_name_mapping()

@@ -6,7 +6,7 @@ from qiskit.circuit import Gate, Parameter
 from qiskit.exceptions import QiskitError
 
 from qiskit_ising_compile import GlobalIsingGate, PhysicalNoise, TrappedIonBackend
-from qiskit_ising_compile.device.estimate import estimate
+from qiskit_ising_compile.trap.estimate import estimate
 
 
 def test_the_refusal_of_an_rzz_names_both_ways_out():
