@@ -8,10 +8,10 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...synthesis import Pulses
+from ..blocks.floor import fewest_pulses
 from ..blocks.plan import Plan, plan_of
 from ..blocks.pricing import Pricing
 from ..blocks.steps import Matrix, Turn, is_diagonal
-from .floor import fewest_pulses
 from .frame import Z
 from .moves import Move, Route, split_move
 from .player import Drive, Played, Rotate

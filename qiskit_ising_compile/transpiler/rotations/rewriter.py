@@ -21,6 +21,7 @@ from ..blocks.repeats import count_repeats
 from ..blocks.rewriter import Rewriter
 from ..blocks.steps import Coupling, Fence, Step, Turn
 from ..blocks.sums import Phase
+from ..blocks.swaps import PERMUTATIONS, permute, without_swaps
 from ..blocks.terms import Term
 from ..blocks.two_qubit import shorten_runs
 from ..blocks.writer import Writer
@@ -31,7 +32,6 @@ from .reading import Part
 from .routes import Effort, Freedom
 from .segments import Segment, in_segments
 from .stretches import Chooser
-from .swaps import PERMUTATIONS, permute, without_swaps
 from .wide import KeptWhole, beats_ladders
 
 _GATES = {X: RXGate, Y: RYGate, Z: RZGate}

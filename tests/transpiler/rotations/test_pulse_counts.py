@@ -29,7 +29,7 @@ from qiskit_ising_compile import (
     block_reports,
     power_law_couplings,
 )
-from qiskit_ising_compile.transpiler.rotations.floor import fewest_pulses
+from qiskit_ising_compile.transpiler.blocks.floor import fewest_pulses
 from qiskit_ising_compile.transpiler.rotations.moves import graph_pulses
 from tests.reference import num_pulses, qaoa
 

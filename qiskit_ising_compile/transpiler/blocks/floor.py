@@ -11,7 +11,7 @@ import numpy as np
 from ...circuit.gate import Angle
 from ...circuit.nominal import value_at
 from ...synthesis import Floats
-from ..blocks.gather import Block
+from .gather import Block
 
 _APART = 1e-7
 """Angles further apart than this are different, whatever the flips may round."""

@@ -6,7 +6,7 @@ from collections.abc import Sequence
 
 from qiskit.circuit.library import PermutationGate, SwapGate
 
-from ..blocks.steps import Coupling, Fence, Step, Turn
+from .steps import Coupling, Fence, Step, Turn
 
 PERMUTATIONS = (SwapGate, PermutationGate)
 
