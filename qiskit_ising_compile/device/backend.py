@@ -3,29 +3,23 @@
 from __future__ import annotations
 
 import os
-import warnings
 from collections.abc import Iterable
 from typing import Any
 
-import numpy as np
 from numpy.typing import ArrayLike
 from qiskit.circuit import QuantumCircuit
-from qiskit.exceptions import QiskitError
 from qiskit.providers import BackendV2, JobV1, Options
 from qiskit.transpiler import Target
 
 from ..circuit.interaction import Interaction
 from ..synthesis import Cost, check_choice, check_flag, check_integer, check_num_ions, named_options
 from ..trap.estimate import Estimate, estimate
-from ..trap.limits import MAX_SHOTS
 from ..trap.noise import DepolarizingNoise, Noise
-from ..trap.schedule import schedule
 from ..trap.timeline import Step, timeline
 from ..trap.timing import Timing
 from ..trap.trap import ENTANGLERS, Trap
-from ..trap.unroll import check_unrolled_size
 from .hybrid import compares_circuits
-from .job import FinishedJob, experiment
+from .job import run_circuits
 from .target import Choices, build_target
 from .trap_file import read_trap
 
@@ -138,38 +132,10 @@ class TrappedIonBackend(BackendV2):
     def run(self, run_input: QuantumCircuit | Iterable[QuantumCircuit], **options: Any) -> JobV1:
         """Simulate compiled circuits. The options are ``shots``, ``memory``, ``seed_simulator``.
 
+        Options that other libraries pass for plain counts are taken too, such as ``meas_level=2``.
+
         Raises:
             QiskitError: Before anything runs, for a circuit that the trap cannot play or that is
                 too large for this machine.
         """
-        from .simulation.simulate import check_runnable, simulate  # Aer takes a while to load.
-
-        shots, memory, seed = self._run_options(options)
-        is_list = isinstance(run_input, Iterable) and not isinstance(run_input, QuantumCircuit)
-        schedules = [schedule(c, self._trap) for c in (run_input if is_list else [run_input])]
-        for played in schedules:
-            check_unrolled_size(played.circuit)
-            check_runnable(played, self._trap)
-        experiments = []
-        for played, rng in zip(
-            schedules, np.random.default_rng(seed).spawn(len(schedules)), strict=True
-        ):
-            outcomes = simulate(played, self._trap, shots, rng)
-            if not outcomes:
-                warnings.warn("The circuit measures nothing, so it has no counts.", stacklevel=2)
-            experiments.append(experiment(played.circuit, outcomes, shots, memory))
-        return FinishedJob(self, experiments)
-
-    def _run_options(self, given: dict[str, Any]) -> tuple[int, bool, int | None]:
-        options = dict(self.options)
-        if unknown := sorted(given.keys() - options.keys()):
-            raise QiskitError(f"Unknown option {unknown[0]!r}. run takes {', '.join(options)}.")
-        options.update({name: value for name, value in given.items() if value is not None})
-        try:
-            check_integer("shots", options["shots"], least=1)
-            check_integer("shots", options["shots"], least=1, most=MAX_SHOTS)
-            if options["seed_simulator"] is not None:
-                check_integer("seed_simulator", options["seed_simulator"])
-        except (TypeError, ValueError) as error:
-            raise QiskitError(str(error)) from error
-        return int(options["shots"]), bool(options["memory"]), options["seed_simulator"]
+        return run_circuits(self, self._trap, run_input, options)

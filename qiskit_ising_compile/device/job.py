@@ -1,15 +1,78 @@
-"""Shots as a Qiskit job and result."""
+"""What ``backend.run`` does: it reads the options, simulates, and makes a job of the shots."""
 
 from __future__ import annotations
 
 import uuid
+import warnings
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
+import numpy as np
 from qiskit.circuit import QuantumCircuit
+from qiskit.exceptions import QiskitError
 from qiskit.providers import BackendV2, JobStatus, JobV1
 from qiskit.result import Result
+
+from ..synthesis import check_integer
+from ..trap.limits import MAX_SHOTS
+from ..trap.schedule import schedule
+from ..trap.trap import Trap
+from ..trap.unroll import check_unrolled_size
+
+# Options that other libraries pass to any backend: the values that mean plain counts, and the
+# reason to refuse the others.
+_PLAIN_COUNTS: dict[str, tuple[tuple[Any, ...], str]] = {
+    "meas_level": ((2,), "The trap returns only counts, which is meas_level=2."),
+    "meas_return": (("single", "avg"), "It is 'single' or 'avg'. memory=True keeps each shot."),
+    "init_qubits": ((True,), "Every shot starts with all ions in |0⟩."),
+    "noise_model": ((), "The noise is the trap's own. Give it as TrappedIonBackend(noise=...)."),
+    "parameter_binds": ((), "Use circuit.assign_parameters first."),
+}
+_WITHOUT_EFFECT = ("rep_delay",)  # No shot leaves a trace on the next, however soon that comes.
+
+
+def run_circuits(
+    backend: BackendV2,
+    trap: Trap,
+    circuits: QuantumCircuit | Iterable[QuantumCircuit],
+    options: dict[str, Any],
+) -> JobV1:
+    from .simulation.simulate import check_runnable, simulate  # Aer takes a while to load.
+
+    shots, memory, seed = _read_options(dict(backend.options), options)
+    is_list = isinstance(circuits, Iterable) and not isinstance(circuits, QuantumCircuit)
+    schedules = [schedule(circuit, trap) for circuit in (circuits if is_list else [circuits])]
+    for played in schedules:
+        check_unrolled_size(played.circuit)
+        check_runnable(played, trap)
+    experiments, rngs = [], np.random.default_rng(seed).spawn(len(schedules))
+    for played, rng in zip(schedules, rngs, strict=True):
+        outcomes = simulate(played, trap, shots, rng)
+        if not outcomes:
+            warnings.warn("The circuit measures nothing, so it has no counts.", stacklevel=3)
+        experiments.append(_experiment(played.circuit, outcomes, shots, memory))
+    return FinishedJob(backend, experiments)
+
+
+def _read_options(defaults: dict[str, Any], given: dict[str, Any]) -> tuple[int, bool, int | None]:
+    """The shots, the memory and the seed. An option that is None counts as not given."""
+    for name, value in given.items():
+        if name in _PLAIN_COUNTS:
+            allowed, reason = _PLAIN_COUNTS[name]
+            if value is not None and not (isinstance(value, Hashable) and value in allowed):
+                raise QiskitError(f"run cannot take {name}={value!r:.60}. {reason}")
+        elif name not in (*defaults, *_WITHOUT_EFFECT):
+            raise QiskitError(f"Unknown option {name!r}. run takes {', '.join(defaults)}.")
+    options = defaults | {name: value for name, value in given.items() if value is not None}
+    try:
+        check_integer("shots", options["shots"], least=1)
+        check_integer("shots", options["shots"], least=1, most=MAX_SHOTS)
+        if options["seed_simulator"] is not None:
+            check_integer("seed_simulator", options["seed_simulator"])
+    except (TypeError, ValueError) as error:
+        raise QiskitError(str(error)) from error
+    return int(options["shots"]), bool(options["memory"]), options["seed_simulator"]
 
 
 class FinishedJob(JobV1):
@@ -38,7 +101,7 @@ class FinishedJob(JobV1):
         return JobStatus.DONE
 
 
-def experiment(
+def _experiment(
     circuit: QuantumCircuit, outcomes: Sequence[int], shots: int, memory: bool
 ) -> dict[str, Any]:
     data: dict[str, Any] = {}

@@ -91,6 +91,38 @@ def test_run_refuses_what_the_trap_cannot_play(circuit, trap, message):
         TrappedIonBackend(3, **trap).run(circuit)
 
 
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"meas_level": 2, "meas_return": "single"},
+        {"meas_return": "avg", "init_qubits": True, "rep_delay": 1e-3},
+        {"noise_model": None, "meas_level": None, "parameter_binds": None},
+    ],
+)
+def test_options_that_mean_plain_counts_change_nothing(options):
+    backend, circuit = TrappedIonBackend(2), QuantumCircuit(2)
+    circuit.h([0, 1])
+    circuit.measure_all()
+    plain, given = (backend.run(circuit, seed_simulator=1, **each) for each in ({}, options))
+    assert given.result().get_counts() == plain.result().get_counts()
+
+
+@pytest.mark.parametrize(
+    ("name", "value", "way_out"),
+    [
+        ("meas_level", 1, "only counts"),
+        ("meas_level", np.arange(3), "only counts"),
+        ("meas_return", "all", "memory=True"),
+        ("init_qubits", False, "Every shot starts"),
+        ("noise_model", object(), "noise=..."),
+        ("parameter_binds", [{}], "assign_parameters"),
+    ],
+)
+def test_options_that_ask_for_something_else_are_refused(name, value, way_out):
+    with pytest.raises(QiskitError, match=f"cannot take {name}=.*{way_out}"):
+        TrappedIonBackend(3).run(with_pulse(3), **{name: value})
+
+
 def test_run_refuses_bad_options_sizes_and_variables():
     with pytest.raises(QiskitError, match="Unknown option 'shot'"):
         TrappedIonBackend(3).run(with_pulse(3), shot=5)
