@@ -31,7 +31,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
 
     add = parser.add_argument_group("reading").add_argument
     formats = f"{', '.join(FORMATS)}; default: told from the content"
-    add("--format", choices=FORMATS, metavar="NAME", help=formats)
+    add("--format", type=str.lower, choices=FORMATS, metavar="NAME", help=formats)
     add("--duplicates", choices=("sum", "once"), help="for an edge listed in both directions")
     add("--encoding", metavar="NAME", help="such as cp1251; default: told from the content")
     add("--instance", type=int, metavar="N", help="which problem of an OR-Library file, from 1")
@@ -39,7 +39,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument_group("the trap").add_argument
     add("--trap", type=Path, metavar="FILE", help="ions, J, timing and noise in TOML; flags win")
     add("--ions", type=int, metavar="N", help="default: one for each qubit")
-    add("--entangler", choices=ENTANGLERS, help="default: global_ising")
+    add("--entangler", type=str.lower, choices=ENTANGLERS, help="default: global_ising")
     add("--noise", type=_noise, metavar="RATE|physical", help="compile for it; estimate the error")
 
     add = parser.add_argument_group("compiling").add_argument
@@ -70,7 +70,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
 
 def _noise(text: str) -> Noise:
     try:
-        return PhysicalNoise() if text == "physical" else DepolarizingNoise(float(text))
+        return PhysicalNoise() if text.lower() == "physical" else DepolarizingNoise(float(text))
     except ValueError as error:
         message = f"expected a rate from 0 to 1 or 'physical', not {text!r}"
         raise argparse.ArgumentTypeError(message) from error

@@ -12,6 +12,7 @@ import threading
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from functools import cache
 from typing import NoReturn
 
 _ERASE_LINE_AND_SHOW_CURSOR = b"\r\x1b[2K\x1b[?25h"
@@ -21,7 +22,8 @@ def main(argv: list[str] | None = None) -> int:
     terminal = os.dup(2)  # A reader points descriptor 2 elsewhere while it silences a library.
     try:
         with warnings.catch_warnings():
-            warnings.showwarning = lambda message, *_, **__: _say(f"warning: {message}")
+            say_once = cache(_say)  # Each column of the table may raise the same warning.
+            warnings.showwarning = lambda message, *_, **__: say_once(f"warning: {message}")
             _load_and_run(argv, terminal)
     except KeyboardInterrupt:
         _leave_at_once(terminal)
@@ -46,21 +48,27 @@ def _load_and_run(argv: list[str] | None, terminal: int) -> None:
 
         from qiskit.exceptions import QiskitError
 
-        from ..formats.writers.destination import write_whole
+        from ..formats.writers.files import write_whole
         from .arguments import parse_arguments
         from .run import run
 
     # Python sees Ctrl-C only between calls to compiled code, so this thread makes none.
     worker = ThreadPoolExecutor(1)
     try:
-        text, files = worker.submit(run, parse_arguments(argv)).result()
+        text, files, failures = worker.submit(run, parse_arguments(argv)).result()
     except QiskitError as error:
         raise ValueError(error.message) from error
     worker.shutdown()
     for path, content in files.items():
-        write_whole(path, content)
+        try:
+            write_whole(path, content)
+        except ValueError as error:
+            failures[path] = error
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding), flush=True)
+    if failures:
+        reasons = {path: getattr(error, "message", error) for path, error in failures.items()}
+        raise ValueError(" ".join(f"Cannot write {path}: {why}" for path, why in reasons.items()))
 
 
 @contextmanager

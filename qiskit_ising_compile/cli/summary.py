@@ -3,23 +3,44 @@
 from __future__ import annotations
 
 import json
-from dataclasses import asdict
+from dataclasses import asdict, dataclass
 from typing import Any
 
 from ..analysis.compare import count_blocks
 from ..analysis.comparison import Comparison
+from ..formats.writers.files import Result
 from ..formats.writers.program import Program
-from .outcome import Outcome
+from ..synthesis import Labels
+
+_SOURCES = {"comparison": "sequence of the first table", "qaoa": "layer of the second table"}
 
 
-def as_text(outcome: Outcome) -> str:
-    if not isinstance(outcome.result, Program):
-        return "\n\n".join(str(table) for table in (outcome.comparison, outcome.qaoa) if table)
-    caveats = (f"{outcome.column}: {note}" for note in outcome.result.caveats())
-    return "\n".join([str(outcome.comparison), *caveats])
+@dataclass(frozen=True)
+class Outcome:
+    comparison: Comparison
+    column: str
+    """The one that files are written from."""
+    result: Result
+    qaoa: Comparison | None = None
+    """A graph's QAOA layer. It is ``comparison`` itself unless the result is a sequence."""
+    labels: Labels | None = None
+    """A graph's vertices, in qubit order."""
+    layer: Program | None = None
+    """Beside a sequence, the circuit that ``qaoa`` scored. Its pulses were chosen for the noise."""
 
 
-def as_json(outcome: Outcome, method: str) -> str:
+def as_text(outcome: Outcome, tables: dict[str, str]) -> str:
+    """``tables`` gives, for each file, the table that it comes from."""
+    if isinstance(outcome.result, Program):
+        caveats = (f"{outcome.column}: {note}" for note in outcome.result.caveats())
+        return "\n".join([str(outcome.comparison), *caveats])
+    if not outcome.qaoa:
+        return str(outcome.comparison)
+    sources = (f"{name} is the {outcome.column} {_SOURCES[key]}." for name, key in tables.items())
+    return "\n".join([f"{outcome.comparison}\n\n{outcome.qaoa}", *sources])
+
+
+def as_json(outcome: Outcome, tables: dict[str, str], method: str) -> str:
     result, chosen = outcome.result, outcome.comparison.lowerings[outcome.column]
     guess = (outcome.qaoa or outcome.comparison).random_guess
     summary: dict[str, Any] = {
@@ -32,6 +53,7 @@ def as_json(outcome: Outcome, method: str) -> str:
         "duration": chosen.duration,
         "comparison": _plain(outcome.comparison),
         "random_guess": guess and asdict(guess),
+        "files": tables,
     }
     if outcome.labels is not None:
         summary |= {"qaoa": outcome.qaoa and _plain(outcome.qaoa), "labels": outcome.labels}

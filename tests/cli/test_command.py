@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit, qasm2, qasm3, qpy
 from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator, Statevector
 
-from qiskit_ising_compile import PulseSequence, TrappedIonBackend
+from qiskit_ising_compile import PhysicalNoise, PulseSequence, TrappedIonBackend
 from tests.reference import assert_same_unitary, qaoa
 
 CIRCUIT = qaoa(nx.house_graph(), (0.4, 0.7), (0.3, 0.2))
@@ -129,7 +129,7 @@ def test_unbound_angles_and_control_flow(run):
     assert "unbound" in run("unbound", "-o", "out.qasm3")
     loaded = qasm3.load("out.qasm3").assign_parameters([0.4])
     assert Operator(loaded) == Operator(circuit.assign_parameters([0.4]))
-    assert "Write .qasm3 or .qpy" in run("unbound", "-o", "out.qasm", status=1)
+    assert "Write .qasm3 or .qpy" in run("unbound", "-o", "out.qasm", status=1, has_table=True)
 
     Path("loop").write_text(
         'OPENQASM 3; include "stdgates.inc"; qubit[3] q; for int i in [0:1] { cx q[0], q[2]; }'
@@ -145,6 +145,26 @@ def test_a_graph_is_written_as_its_qaoa(run):
     cuts = {bits: sum(bits[i] != bits[i - 1] for i in range(4)) for bits in chances.to_dict()}
     found = sum(p * cuts[bits] for bits, p in chances.probabilities_dict().items())
     assert found == pytest.approx(3)
+
+
+def test_under_noise_a_graph_is_written_as_the_layer_that_was_scored(run):
+    nx.write_edgelist(nx.gnp_random_graph(8, 0.7, seed=3), "dense", data=False)
+    flags = ["dense", "--noise", "physical", "--timeline", "t.json", "-o"]
+    summary = json.loads(run(*flags, "out.qpy", "--json"))
+    scored = summary["qaoa"]["auto"]
+    assert scored["num_entangling"] != summary["num_pulses"]
+    assert summary["files"] == {"out.qpy": "qaoa", "t.json": "qaoa"}
+    with open("out.qpy", "rb") as file:
+        estimate = TrappedIonBackend(8, noise=PhysicalNoise()).estimate(qpy.load(file)[0])
+    assert estimate.error == pytest.approx(scored["error"])
+    steps = json.loads(Path("t.json").read_text())["steps"]
+    assert sum(step["name"] == "global_ising" for step in steps) == scored["num_entangling"]
+
+    assert run(*flags, "out.csv").splitlines()[-2:] == [
+        "out.csv is the auto sequence of the first table.",
+        "t.json is the auto layer of the second table.",
+    ]
+    assert len(read_csv("out.csv")[1]) == summary["num_pulses"]
 
 
 def test_pulse_tables_of_a_graph(run):
@@ -180,7 +200,7 @@ def test_a_failed_write_leaves_the_old_file(run, monkeypatch):
 
     Path("out.csv").write_text("old")
     monkeypatch.setattr(Path, "write_bytes", full_disk)
-    assert "No space left" in run("graph", "-o", "out.csv", status=1)
+    assert "No space left" in run("graph", "-o", "out.csv", status=1, has_table=True)
     assert Path("out.csv").read_text() == "old"
     assert sorted(os.listdir()) == ["circuit", "graph", "out.csv"]
 

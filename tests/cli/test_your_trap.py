@@ -2,6 +2,7 @@
 
 import csv
 import json
+import re
 from functools import partial
 from itertools import combinations
 from pathlib import Path
@@ -119,7 +120,9 @@ def test_a_graphs_timeline_is_the_layer_that_is_written(run):
 
 def test_a_timeline_needs_its_angles(run):
     Path("unbound").write_text(qasm3.dumps(qaoa(nx.path_graph(3), [Parameter("g")])))
-    assert "needs a value for 'g'" in run("unbound", "--timeline", "t.csv", status=1)
+    assert "needs a value for 'g'" in run(
+        "unbound", "--timeline", "t.csv", status=1, has_table=True
+    )
 
 
 def test_flags_override_the_file(run):
@@ -158,12 +161,13 @@ def test_rotations_have_a_timeline_and_no_table_of_blocks(run):
     exact = Statevector(qasm2.load("exact.qasm").remove_final_measurements(inplace=False))
     assert abs(replayed_json("t.json")[:, 0]) ** 2 == pytest.approx(exact.probabilities(), abs=1e-6)
     for flags in (["-o", "out.csv"], ["-o", "out.json"], ["--plot", "out.png"]):
-        message = run("dense", "--rotations", *flags, status=1)
+        message = run("dense", "--rotations", *flags, status=1, has_table=True)
         assert "rotations between its pulses. Write it with --timeline" in message
 
 
-def test_pairwise_gates_have_no_table_of_blocks(run):
-    assert "pairwise gates" in run("graph", "--entangler", "cx", "-o", "out.csv", status=1)
-    assert "pairwise gates" in run(
-        "graph", "--entangler", "hybrid", "--noise", "0.01", "-o", "out.csv", status=1
-    )
+@pytest.mark.parametrize("entangler", ["cx", "hybrid"])
+def test_a_file_that_fails_costs_neither_the_table_nor_the_other_files(run, entangler):
+    flags = f"--entangler {entangler} --noise 0.01 -o out.csv --plot out.png --timeline t.csv"
+    message = run("graph", *flags.split(), status=1, has_table=True)
+    assert re.search("Cannot write out.csv: .*pairwise gates.*Cannot write out.png", message)
+    assert [Path(name).exists() for name in ("out.csv", "out.png", "t.csv")] == [False, False, True]

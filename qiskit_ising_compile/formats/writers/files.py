@@ -1,8 +1,11 @@
-"""The content of an output file, in the format that its name's ending says."""
+"""Output files. The ending of a name says the format, and a file is written whole or not at all."""
 
 from __future__ import annotations
 
 import io
+import os
+from collections.abc import Collection, Iterable
+from pathlib import Path
 from typing import TYPE_CHECKING
 
 from qiskit import qpy
@@ -18,9 +21,10 @@ from .program import Program
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-SUFFIXES = (".qasm", ".qasm3", ".qpy", ".csv", ".json")
+TABLE_SUFFIXES = (".csv", ".json")
+SUFFIXES = (".qasm", ".qasm3", ".qpy", *TABLE_SUFFIXES)
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
-TIMELINE_SUFFIXES = (".csv", ".json", *PLOT_SUFFIXES)
+TIMELINE_SUFFIXES = (*TABLE_SUFFIXES, *PLOT_SUFFIXES)
 
 Result = PulseSequence | Program
 
@@ -66,3 +70,41 @@ def _picture(figure: Figure, suffix: str) -> bytes:
     file = io.BytesIO()
     figure.savefig(file, format=suffix[1:], dpi=150)
     return file.getvalue()
+
+
+def check_destinations(
+    destinations: Iterable[tuple[Path, Collection[str]]], sources: Iterable[Path]
+) -> None:
+    """Each destination comes with the endings that its name may have."""
+    inputs = [source for source in sources if source.exists()]
+    taken: set[str] = set()
+    for path, suffixes in destinations:
+        if path.suffix.lower() not in suffixes:
+            reason = f"its name must end in one of {' '.join(suffixes)}"
+        elif path.is_dir():
+            reason = "it is a folder"
+        elif not path.parent.is_dir():
+            reason = f"there is no folder {path.parent}"
+        elif path.exists() and any(map(path.samefile, inputs)):
+            reason = "it is the input file"
+        elif os.path.realpath(path) in taken:
+            reason = "two outputs have that name"
+        else:
+            taken.add(os.path.realpath(path))
+            continue
+        raise ValueError(f"Cannot write {path}: {reason}.")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    path = Path(os.path.realpath(path))  # A link keeps pointing at the file.
+    partial = path.with_name(f".{os.getpid()}.ising-compile.partial")
+    try:
+        partial.write_bytes(content)
+        if path.exists():
+            partial.chmod(path.stat().st_mode)
+        partial.replace(path)
+    except OSError as error:
+        raise ValueError(f"{error.strerror}.") from error
+    finally:
+        if partial.exists():
+            partial.unlink()
