@@ -7,6 +7,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
+from ..formats.graphs.entries import DUPLICATES
 from ..formats.read import FORMATS
 from ..formats.writers.files import PLOT_SUFFIXES, SUFFIXES, TIMELINE_SUFFIXES
 from ..synthesis import METHODS, OBJECTIVES
@@ -32,7 +33,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add = parser.add_argument_group("reading").add_argument
     formats = f"{', '.join(FORMATS)}; default: told from the content"
     add("--format", type=str.lower, choices=FORMATS, metavar="NAME", help=formats)
-    add("--duplicates", choices=("sum", "once"), help="for an edge listed in both directions")
+    add("--duplicates", choices=DUPLICATES, help="for an edge listed in both directions")
     add("--encoding", metavar="NAME", help="such as cp1251; default: told from the content")
     add("--instance", type=int, metavar="N", help="which problem of an OR-Library file, from 1")
 

@@ -5,16 +5,17 @@ import warnings
 from collections.abc import Callable
 
 from .circuits.qasm import qasm_format
-from .energies.pauli import is_pauli
-from .energies.qubo import QBSOLV_HEADER, is_count, is_dense
+from .energies.pauli import is_indexed, is_pauli
+from .energies.qubo import QBSOLV_HEADER, QOBLIB_OFFSET, is_dense
 from .errors import line_error
 from .graphs.edge_list import read_edge_list
 from .graphs.entries import as_graph
 from .graphs.graph6 import GRAPH6
+from .graphs.gset_dimacs import fits_qubist
 from .graphs.matrix import read_matrix
 from .graphs.matrix_market import BANNER
 from .text.headings import PAULI_STRING, end_columns, split_heading
-from .text.numerals import as_number, as_whole, looks_numeric
+from .text.numerals import as_number, as_whole, is_count, looks_numeric
 from .text.rows import Row
 from .unread import refuse_by_signature, refuse_metis
 
@@ -26,7 +27,9 @@ _SIGNATURES = {
     "json": re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{"]|\[[-\d\s,.]*\]\s*\Z)'),
     "gml": re.compile(r"^[ \t]*graph\s*\[(?s:.*?)\bnode\s*\[", re.MULTILINE),
     "mtx": BANNER,
+    "qoblib": QOBLIB_OFFSET,
 }
+_QUBIST = "--format qubist for an Ising model that counts from 0, with fields on the diagonal"
 _START = 20_000  # Characters in which to look for a signature.
 
 
@@ -38,7 +41,7 @@ def binary_format(data: bytes) -> str | None:
 
 
 def text_format(text: str) -> str | None:
-    """The format of a text that is not plain rows."""
+    """The format of a text that says what it is."""
     for format, signature in _SIGNATURES.items():
         if signature.search(text, 0, _START):
             return format
@@ -63,29 +66,61 @@ def rows_format(rows: list[Row], *, has_diagonal: bool) -> str:
         return "dimacs"
     if all(GRAPH6.fullmatch(line) and not PAULI_STRING.fullmatch(line) for line in lines):
         return "graph6"
+    is_indexed_pauli = not has_diagonal and is_indexed(rows)
     header, rows = split_heading(rows)
     if header and len(end_columns(header.cells)) == 2:
         return "edges"
-    if is_pauli(header, rows):
+    if is_indexed_pauli or is_pauli(header, rows):
         return "pauli"
-    if is_dense(rows):
-        raise _which_qubo(rows[0], "a size above a matrix marks a dense QUBO")
-    if is_count(rows[0]) and [len(row.cells) for row in rows[1:3]] == [2, 3]:
-        return "orlib"
+    if is_count(rows[0]) and len(rows) > 1:
+        return _format_under_count(rows, has_diagonal)
     refuse_metis(rows)
     format = _table_format(header, rows, has_diagonal)
-    if format == "gset" and not has_diagonal:
-        for row in rows[1:]:
-            if len(row.cells) == 3 and row.cells[0] == row.cells[1]:
-                raise _which_qubo(row, "an entry on the diagonal marks a QUBO")
+    if format == "gset":
+        _check_numbering(rows, has_diagonal)
     return format
 
 
-def _which_qubo(row: Row, reason: str) -> ValueError:
+def _format_under_count(rows: list[Row], has_diagonal: bool) -> str:
+    """The first row is one number: of problems, or of vertices."""
+    if [len(row.cells) for row in rows[1:3]] == [2, 3]:
+        return "orlib"
+    if not is_dense(rows):
+        return "edges"
+    # Three edges on three vertices are a square too, but not a symmetric one.
+    is_symmetric = _reads(lambda: read_matrix(None, rows[1:]).couplings(None, has_fields=True))
+    is_graph = _reads(lambda: as_graph(read_edge_list(None, rows), None))
+    if is_graph and not is_symmetric and not has_diagonal:
+        return "edges"
+    other = "--format matrix for couplings alone"
+    raise _which_qubo(rows[0], "a size above a matrix marks a dense QUBO", other)
+
+
+def _check_numbering(rows: list[Row], has_diagonal: bool) -> None:
+    """Gset, Qubist and three kinds of QUBO file all have `n m` above their entries."""
+    entries = [row for row in rows[1:] if len(row.cells) == 3]
+    could_be_qubist = bool(entries) and fits_qubist(rows)
+    for row in entries if could_be_qubist else ():
+        if 0 in map(as_whole, row.cells[:2]):
+            raise line_error(
+                row.line,
+                f"under `n m`, Gset and QUBO files count from 1, and this one has a 0; pass "
+                f"{_QUBIST}, or start line {rows[0].line} with # to read a plain list.",
+            )
+    loop = next((row for row in entries if row.cells[0] == row.cells[1]), None)
+    if loop and not has_diagonal:
+        other = _QUBIST if could_be_qubist else "--format ising if it is a field"
+        raise _which_qubo(loop, "an entry on the diagonal marks a QUBO", other)
+    if loop and could_be_qubist:
+        warnings.warn(f"the entries are read as counting from 1; pass {_QUBIST}.", stacklevel=2)
+
+
+def _which_qubo(row: Row, reason: str, other: str) -> ValueError:
     return line_error(
         row.line,
         f"{reason}, but not its sign; pass --format mqlib or --format orlib to maximize x'Qx, or "
-        "--format biqmac to minimize it. All three count an entry off the diagonal twice.",
+        "--format biqmac to minimize it. All three count an entry off the diagonal twice. If this "
+        f"is no QUBO, pass {other}.",
     )
 
 

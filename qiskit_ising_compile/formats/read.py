@@ -22,15 +22,15 @@ from .circuits.qpy import read_qpy
 from .detection import binary_format, rows_format, says_binary, text_format
 from .energies.operators import as_ising, as_qubo
 from .energies.pauli import read_pauli
-from .energies.qubo import SIGNS, read_qbsolv, read_symmetric_qubo
+from .energies.qubo import QOBLIB_OFFSET, SIGNS, read_offset, read_qbsolv, read_symmetric_qubo
 from .graphs.edge_list import read_edge_list
-from .graphs.entries import Entries, as_graph
+from .graphs.entries import DUPLICATES, Entries, as_graph
 from .graphs.graph6 import read_graph6
 from .graphs.gset_dimacs import read_dimacs, read_gset
 from .graphs.matrix import Square, read_matrix, read_npy
 from .graphs.matrix_market import read_matrix_market
 from .graphs.networkx_files import read_gml, read_graphml, read_node_link
-from .text.decoding import decode
+from .text.decoding import decode, unpacked
 from .text.headings import split_heading
 from .text.rows import split_rows
 
@@ -42,7 +42,7 @@ _MEANINGS = ("qubo", "ising")
 FORMATS: tuple[str, ...] = (
     *("qasm2", "qasm3", "qpy"),
     *("gset", "edges", "dimacs", "graph6", "matrix", "npy", "mtx", *_NETWORKX),
-    *("pauli", "qbsolv", *SIGNS, *_MEANINGS),
+    *("pauli", "qbsolv", *SIGNS, "qubist", *_MEANINGS),
 )
 
 
@@ -58,9 +58,9 @@ def read_problem(
     """Read a circuit, a coupling graph or a cost from any file that ``ising-compile`` reads.
 
     Args:
-        path: The file. Its name says nothing of its format.
+        path: The file, which may be compressed. Its name says nothing of its format.
         format: One of the names in docs/formats.md. None tells it from the content.
-        duplicates: ``"sum"`` or ``"once"``, for an edge that is listed in both directions.
+        duplicates: ``"sum"``, ``"once"`` or ``"mean"``, for an edge listed in both directions.
         encoding: Of a text file. None tells it from the content.
         instance: Which problem of an OR-Library file, from 1.
 
@@ -74,8 +74,8 @@ def read_problem(
     """
     if format not in (None, *FORMATS):
         raise ValueError(f"--format {format!r} is unknown; choose from {', '.join(FORMATS)}.")
-    if duplicates not in (None, "sum", "once"):
-        raise ValueError(f"--duplicates {duplicates!r} is unknown; choose sum or once.")
+    if duplicates not in (None, *DUPLICATES):
+        raise ValueError(f"--duplicates {duplicates!r} is unknown; choose sum, once or mean.")
     if instance is not None:
         check_integer("--instance", instance, least=1)
     try:
@@ -91,13 +91,15 @@ def _read(
     encoding: str | None,
     instance: int | None,
 ) -> Problem:
-    data = path.read_bytes()
+    data = unpacked(path.read_bytes())
     meaning, format = (asked, None) if asked in _MEANINGS else (None, asked)
     format = format or binary_format(data)
     text, is_guessed = ("", False) if format in ("qpy", "npy") else decode(data, encoding)
     format = format or text_format(text)
     if not asked and not format and says_binary(text):
         meaning = "qubo"
+    if format not in ("qoblib", "qasm2", "qasm3") and QOBLIB_OFFSET.search(text):
+        warnings.warn("only --format qoblib reads the line ObjectiveOffset.", stacklevel=2)
     rows = []
     if format not in ("qpy", "npy", "qasm2", "qasm3", "mtx", *_NETWORKX):
         if not (rows := split_rows(text)):
@@ -116,12 +118,15 @@ def _read(
         case "qasm2" | "qasm3":
             return _checked(read_qasm(text, format, path.parent))
         case "pauli":
-            cost = read_pauli(*split_heading(rows))
+            cost = read_pauli(rows)
             return as_graph(cost, None) if isinstance(cost, Entries) else cost
         case "qbsolv":
             return as_qubo(read_qbsolv(rows))
-        case "mqlib" | "orlib" | "biqmac":
-            return as_qubo(read_symmetric_qubo(rows, format, duplicates, instance))
+        case "mqlib" | "orlib" | "biqmac" | "qoblib":
+            offset = read_offset(text) if format == "qoblib" else 0.0
+            return as_qubo(read_symmetric_qubo(rows, format, duplicates, instance), offset)
+        case "qubist":
+            return as_ising(read_gset(split_heading(rows)[1], start=0), duplicates)
         case "gml" | "graphml" | "json":
             found = _NETWORKX[format](text, duplicates)
         case "npy":
@@ -142,8 +147,10 @@ def _read(
     if isinstance(found, Square):
         is_qubo, has_fields = meaning == "qubo", meaning == "ising"
         found = found.entries() if is_qubo else found.couplings(duplicates, has_fields=has_fields)
-    elif meaning == "qubo" and duplicates == "once":
-        raise ValueError("--format qubo counts every entry, so --duplicates once cannot apply.")
+    elif meaning == "qubo" and duplicates in ("once", "mean"):
+        raise ValueError(
+            f"--format qubo counts every entry, so --duplicates {duplicates} cannot apply."
+        )
     _warn_of_names(found.vertices, is_guessed)
     if meaning == "qubo":
         return as_qubo(found)

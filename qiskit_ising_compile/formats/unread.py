@@ -25,11 +25,16 @@ _SIGNATURES = (
     ("XML other than GraphML", (r"\A<(\?xml|!DOCTYPE|html)",), _AS_GRAPH),
     ("Quil", (r"(DECLARE\s+\w+\s+(BIT|REAL)\b|(?-i:R[XYZ])\(.*\) \d+$)",), "export OpenQASM"),
 )
+_TRAP_FILE = (r"ions\s*=", r"(version\s*=|\[(timing|noise|native|modes))")
 _ENDS = 20_000  # Characters. Signatures lie near a file's two ends.
 
 
 def refuse_by_signature(text: str) -> None:
     ends = text if len(text) < 2 * _ENDS else f"{text[:_ENDS]}\n{text[-_ENDS:]}"
+    if all(re.search(rf"(?im)^[ \t]*{pattern}", ends) for pattern in _TRAP_FILE):
+        raise ValueError(
+            "this is a trap file; use --trap for it, beside a circuit, a graph or a cost."
+        )
     for name, patterns, way_out in _SIGNATURES:
         if all(re.search(rf"(?im)^[ \t]*{pattern}", ends.lstrip()) for pattern in patterns):
             raise ValueError(f"this is {name}, which is not read; {way_out}.")

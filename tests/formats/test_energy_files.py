@@ -1,3 +1,6 @@
+import bz2
+import gzip
+import lzma
 from itertools import product
 
 import networkx as nx
@@ -55,8 +58,27 @@ def test_a_symmetric_qubo_counts_each_pair_twice_under_its_own_sign(read, entrie
     assert energies(read("# made up\n" + text, format="mqlib")) == pytest.approx(-values)
     assert energies(read("1\n" + text)) == pytest.approx(-values)
     assert energies(read(f"2\n{SPARSE}{text}", instance=2)) == pytest.approx(-values)
+    qoblib = "# ObjectiveOffset -7.5\n# Vars Non-zeros\n" + text
+    assert energies(read(qoblib)) == pytest.approx(values - 7.5)
 
 
+@pytest.mark.parametrize("compress", [lzma.compress, gzip.compress, bz2.compress])
+def test_a_compressed_file_is_read_up_to_a_limit(read, refusal, monkeypatch, compress):
+    content = b"# ObjectiveOffset 7\n2 2\n1 1 -2\n1 2 1.5\n"
+    limit = "qiskit_ising_compile.formats.text.decoding._MOST_UNPACKED"
+    monkeypatch.setattr(limit, len(content))
+    assert energies(read(compress(content))).tolist() == [7, 5, 7, 8]
+    assert "unpacks past the limit" in refusal(compress(content + b"\n"))
+
+
+def test_a_format_that_may_misread_a_file_warns(read):
+    with pytest.warns(UserWarning, match="counting from 1; pass --format qubist"):
+        read("3 2\n1 1 2\n1 2 -1\n", format="ising")
+    with pytest.warns(UserWarning, match="only --format qoblib reads"):
+        read("# ObjectiveOffset 7\n" + SPARSE, format="biqmac")
+
+
+@pytest.mark.filterwarnings("ignore:the entries are read as counting from 1")
 @given(triangles)
 def test_any_table_can_be_a_qubo_or_an_ising_model(read, entries):
     matrix = upper(entries)
@@ -69,12 +91,16 @@ def test_any_table_can_be_a_qubo_or_an_ising_model(read, entries):
         assert energies(read(text, format="qubo")) == pytest.approx(quadratic(matrix))
     for text in (sparse(entries), listed, lines(matrix + couplings.T)):
         assert energies(read(text, format="ising")) == pytest.approx(ising)
+    qubist = lines([(SIZE, len(entries)), *((*pair, w) for pair, w in entries.items())])
+    assert energies(read(qubist, format="qubist")) == pytest.approx(ising)
 
 
 @pytest.mark.parametrize(
     "content",
     [
         "III, 2\nIIZ, -1\nZZI, 0.5\nZZZ, 3\n",
+        "Z0 Z1 Z2 3\nI 2\nZ0 -1\nZ1 Z2 0.5\n",
+        "The cost of run seven\n2 * I\n-1 * Z0\n(0.5+0j) Z2*Z1\n3 Z0Z1Z2\n",
         "coeff;pauli\n2;III\n-1;IIZ\n0,5;ZZI\n1;ZZZ\n2;ZZZ\n",
         "id,Pauli,Weight,note\n1,III,2,a\n2,IIZ,-1,b\n3,ZZI,0.5,c\n4,ZZZ,3,d\n",
     ],
@@ -96,6 +122,12 @@ def test_a_sparse_file_with_no_diagonal_is_a_graph(read):
     ("content", "flags", "words"),
     [
         (SPARSE, {}, "line 2: an entry on the diagonal marks a QUBO, but not its sign"),
+        ("4 2\n1 1 2\n1 3 -1\n", {}, "pass --format qubist"),
+        ("4 2\n0 0 2\n0 3 -1\n", {}, "has a 0; pass --format qubist"),
+        ("4 1\n1 4 2\n", {"format": "qubist"}, "vertex '4' is not in 0..3"),
+        ("# ObjectiveOffset x\n" + SPARSE, {}, "line 1: 'x' is not a finite number"),
+        ("# ObjectiveOffset 1\n" * 2 + SPARSE, {}, "line 2: a second ObjectiveOffset"),
+        ("# ObjectiveOffset 1\n" + SPARSE, {"format": "qubo"}, "this file is qoblib"),
         ("2\n1 3\n3 -2\n", {}, "--format biqmac"),
         ("0 0 2\n0 1 -4\n", {}, "pass --format qubo if it is a linear term"),
         ("1,2,0,0\n2,0,0,1\n0,0,0,1\n0,1,1,0\n", {}, "--format ising if it holds fields"),

@@ -1,3 +1,4 @@
+import gzip
 import io
 
 import networkx as nx
@@ -56,6 +57,11 @@ def table(graph):
                 npy(MATRIX.astype(">f4")),
                 npy(MATRIX.astype(complex)),
                 PAULI,
+                "Z2 Z3 3\nZ1 Z0 1.5\nZ1 Z2 -2\n",
+                "term,weight\nZ2Z3,3\nZ0 Z1,1.5\nZ_1 Z_2,-2\n",
+                "4\n" + EDGES,
+                "4\nsource,target,weight\n" + EDGES,
+                gzip.compress(npy(MATRIX)),
                 "pauli,coefficient\n" + PAULI,
                 "IIZZ (1.5+0j)\nIZZI (-2-0j)\nZZII 1\nZZII 2\n",
             ]
@@ -67,6 +73,8 @@ def table(graph):
         ('c a "path\np edge 4 3\ne 1 2 1.5\nc\ne 2\t3 -2\ne 3 4 3\n', range(1, 5)),
         ("10 30 3\n2 9 1.5\n9 10 -2\n", [2, 9, 10, 30]),
         (NAMED, "dbca"),
+        ("I4 I2 1.5\nI2 I3 -2\nI3 I1 3\n", ["I4", "I2", "I3", "I1"]),
+        ("source,target,weight\nX0,X1,1.5\nX1,Y0,-2\nY0,Y1,3\n", ["X0", "X1", "Y0", "Y1"]),
         ("weight,city,neighbour\n1.5,d,b\n-2,b,c\n3,c,a\n", "dbca"),
         ("My graph\nfrom,to,km\n" + NAMED, "dbca"),
         ("city,neighbour,weight\n" + NAMED, "dbca"),
@@ -93,6 +101,8 @@ def test_a_weighted_path(read, content, vertices):
         ("source,target\na,b\n", ["a", "b"], [("a", "b")]),
         ("u v\nv w\n", ["u", "v", "w"], [("u", "v"), ("v", "w")]),
         ("ion1,ion2\nion3,ion4\n", ["ion1", "ion2", "ion3", "ion4"], None),
+        ("3\n0 1 1\n1 2 1\n0 2 1\n", [0, 1, 2], [(0, 1), (0, 2), (1, 2)]),
+        ("3\n1 2\n2 3\n", [1, 2, 3], [(1, 2), (2, 3)]),
         ("3 1\n1 2 1\n", [1, 2, 3], [(1, 2)]),
         ("3 3\n1 2\n2 3\n1 3\n", [1, 2, 3], [(1, 2), (1, 3), (2, 3)]),
         ("p edge 3 1\ne 2 1\n", [1, 2, 3], [(1, 2)]),
@@ -136,6 +146,9 @@ def test_unknown_column_names_above_names_are_pointed_out(read):
         ("0 1 2\n1 0 2\n", {"duplicates": "once"}, [(0, 1, 2)]),
         ("0,1,2\n1,0,3\n2,3,0\n", {"format": "matrix"}, [(0, 1, 1), (0, 2, 2), (1, 2, 3)]),
         ("0,1,2\n1,0,3\n2,3,0\n", {"format": "edges", "duplicates": "sum"}, [(0, 1, 5), (2, 3, 0)]),
+        ("0,1,0\n3,0,0\n0,0,0\n", {"duplicates": "mean"}, [(0, 1, 2)]),
+        ("2\n0 3\n3 0\n", {"format": "matrix"}, [(0, 1, 3)]),
+        ("X1 X2 3\n", {"format": "edges"}, [("X1", "X2", 3)]),
         ("4 1\n1 2\n", {"format": "gset"}, [(1, 2, 1)]),
         ("4 1\n1 2\n", {"format": "edges"}, [(1, 4, 1), (1, 2, 1)]),
         ("hub 1\n1 2\n", {"format": "edges"}, [("hub", "1", 1), ("1", "2", 1)]),
@@ -159,7 +172,15 @@ def test_a_flag_settles_a_doubt(read, refusal, content, flags, edges):
         ("800 19176\n", "line 1: '800 19176' could be a Gset header"),
         ("1000000000 1\n1 2 1\n", "line 1: 1000000000 vertices are past the limit of 4096"),
         ("4 x\n1 2 1\n", "line 1: '4 x' is not a count"),
-        ("4 1\n0 1 1\n", "line 2: vertex '0' is not in 1..4"),
+        ("4 1\n0 1 1\n", "line 2: under `n m`, Gset and QUBO files count from 1"),
+        ("4 1\n0 4 1\n", "line 2: vertex '0' is not in 1..4"),
+        ("5\n" + EDGES, "line 1: a lone 5 could count the vertices, but the edges name 4"),
+        ("X0 X1 0.5\nZ0 Z1 1\n", "line 1: 'X0X1' is not diagonal"),
+        ("Z0 Z1 1\nZ1 Z2\n", "line 2: a term is distinct qubits and a weight"),
+        ("Z0 Z0 1\n", "line 1: a term is distinct qubits and a weight"),
+        ("Z0 Z4096 1\n", "line 1: 4097 qubits are past the limit"),
+        ("version = 1\nions = 4\n", "this is a trap file; use --trap"),
+        (gzip.compress(GSET.encode())[:-9], "not valid gzip"),
         ("c\np edge 1000000000 1\ne 1 2\n", "line 2: 1000000000 vertices"),
         ("p edge 3 2\ne 1 2\n", "line 1: the header promises 2 edges"),
         ("p edge 3 1\nn 1 5\ne 1 2\n", "line 2: DIMACS needs `e u v`"),
@@ -184,7 +205,7 @@ def test_a_flag_settles_a_doubt(read, refusal, content, flags, edges):
         (MATRIX_TEXT[:-8], "line 1: 4 values in a matrix of 3 rows"),
         ("7" + MATRIX_TEXT[1:], "line 1: entry (0, 0), 7.0, is not a coupling"),
         ("NaN" + MATRIX_TEXT[1:], "line 1: 'NaN' is not a finite number"),
-        ("0,1,2\n0,0,3\n0,0,0\n", "line 1: entry (0, 1), 1.0, differs from its mirror image"),
+        ("0,1,2\n0,0,3\n0,0,0\n", "line 2: entry (1, 2), 3.0, differs from its mirror image"),
         (npy(np.zeros((2, 3))), "the array has shape (2, 3)"),
         (npy(np.full((2, 2), None)), "the array has shape (2, 2) and type object"),
         (npy(MATRIX * 1j), "entry (0, 1), nan, is not a finite real number"),
@@ -214,3 +235,11 @@ def test_refusals_of_flags(refusal):
 def test_an_index_beside_unusual_column_names_is_no_vertex(read, index):
     graph = read(f"{index},a,b\n0,5,1\n1,4,2\n2,4,3\n3,2,5\n")
     assert sorted(graph.edges(data="weight")) == [(1, 5, 1), (2, 4, 1), (2, 5, 1), (3, 4, 1)]
+
+
+def test_a_measured_matrix_takes_the_mean_of_its_triangles(read):
+    with pytest.warns(UserWarning, match=r"entry \(0, 1\) is 2.04 .* The mean"):
+        graph = read("0,2.04,0.5\n1.96,0,-1\n0.52,-1,0\n")
+    assert table(graph)[1] == [[0, 2, 0.51], [2, 0, -1], [0.51, -1, 0]]
+    assert read("0,2.25\n2.125,0\n", duplicates="sum", format="matrix")[0][1]["weight"] == 4.375
+    assert read("a b 1\nb a 2\n", duplicates="mean")["a"]["b"]["weight"] == 1.5

@@ -17,10 +17,10 @@ _MOST_LETTERS = 10**9
 """Terms times qubits: a SparsePauliOp takes two bytes for each."""
 
 
-def as_qubo(entries: Entries) -> SparsePauliOp:
+def as_qubo(entries: Entries, constant: float = 0.0) -> SparsePauliOp:
     """Σ q x_u x_v, with each entry counted once, as it is listed."""
     qubit = _qubits(entries.vertices)
-    terms: list[Term] = []
+    terms: list[Term] = [((), constant)]
     for _, u, v, weight in entries.listed:
         i, j = qubit[u], qubit[v]
         if i == j:

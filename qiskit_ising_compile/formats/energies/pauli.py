@@ -1,20 +1,24 @@
-"""Lines of `IIZZ, 1.0`."""
+"""Lines of `IIZZ, 1.0`, or of indexed terms such as `Z0 Z1 1.0`."""
 
 import re
 from collections.abc import Callable
+from itertools import filterfalse
 
 from qiskit.quantum_info import SparsePauliOp
 
 from ..errors import check_size, line_error
 from ..graphs.entries import Entries
-from ..text.headings import PAULI_COLUMN, PAULI_STRING, weight_columns
+from ..text.headings import PAULI_COLUMN, PAULI_STRING, split_heading, weight_columns
 from ..text.numerals import as_number, looks_numeric, read_weights
 from ..text.rows import Row
-from .operators import as_operator
+from .operators import Term, as_operator
 
 # SparsePauliOp prints a real coefficient as (1+0j).
 _REAL_COMPLEX = re.compile(r"\(?(.+)[-+]0\.?0*j\)?")
 _LABEL = re.compile("[IXYZ]+")
+_FACTORS = re.compile(r"(?:[IXYZ]_?\d{1,9})+|I")
+_Terms = tuple[int, list[tuple[int, ...]], list[Row]]
+"""The number of qubits, and for each term its qubits and a row with its weight alone."""
 
 
 def is_pauli(header: Row | None, rows: list[Row]) -> bool:
@@ -33,15 +37,81 @@ def is_pauli(header: Row | None, rows: list[Row]) -> bool:
     return most(lambda cells: len(cells) == 2 and (_is_term(*cells) or _is_term(*cells[::-1])))
 
 
+def is_indexed(rows: list[Row]) -> bool:
+    """Whether every row is factors such as `Z0` and at most one number. `I0 I1` is an edge."""
+    has_letter = False
+    for factors, others in map(_split_term, _below_title(rows)):
+        if len(others) > 1 or not all(map(looks_numeric, others)):
+            return False
+        has_letter = has_letter or re.search("[XYZ]", factors) is not None
+    return has_letter
+
+
 def _is_term(label: str, weight: str) -> bool:
     return (
         bool(PAULI_STRING.fullmatch(label) or label in ("I", "Z")) and as_number(weight) is not None
     )
 
 
-def read_pauli(header: Row | None, rows: list[Row]) -> SparsePauliOp | Entries:
-    """Read diagonal terms, with the rightmost letter as qubit 0. ZZ terms alone are a graph."""
-    header, rows = _with_names(header, rows)
+def read_pauli(rows: list[Row]) -> SparsePauliOp | Entries:
+    """Read diagonal terms. ZZ terms alone are a graph."""
+    if is_indexed(rows):
+        size, supports, coefficients = _indexed_terms(_below_title(rows))
+    else:
+        size, supports, coefficients = _string_terms(*_with_names(*split_heading(rows)))
+    numbers = [row._replace(cells=[_real_part(row.cells[0])]) for row in coefficients]
+    terms: list[Term] = list(zip(supports, read_weights(numbers, 0), strict=True))
+    if any(len(qubits) != 2 for qubits in supports):
+        return as_operator(terms, size)
+    edges = [(row.line, u, v, weight) for row, ((u, v), weight) in zip(numbers, terms, strict=True)]
+    return Entries(range(size), edges)
+
+
+def _real_part(cell: str) -> str:
+    return real[1] if (real := _REAL_COMPLEX.fullmatch(cell)) else cell
+
+
+def _check_diagonal(label: str, line: int, way_out: str = "") -> None:
+    if "X" in label or "Y" in label:
+        raise line_error(
+            line,
+            f"{label!r:.40} is not diagonal, and a cost has only I and Z; to compile any other "
+            f"operator, save a circuit that evolves under it{way_out}.",
+        )
+
+
+def _indexed_terms(rows: list[Row]) -> _Terms:
+    """The number after a letter is its qubit. As with edges, all have a weight or none has."""
+    size, supports, coefficients = 0, [], []
+    is_weighted = any(_split_term(row)[1] for row in rows)
+    for row in rows:
+        factors, others = _split_term(row)
+        _check_diagonal(factors, row.line, ". If these are no Pauli terms, pass --format edges")
+        named = [int(qubit) for qubit in re.findall(r"\d+", factors)]
+        if not factors or len(set(named)) < len(named) or (is_weighted and not others):
+            raise line_error(row.line, "a term is distinct qubits and a weight: Z0 Z1 1.0, or I 2.")
+        size = max(size, max(named, default=0) + 1)
+        check_size(size, "qubits", row.line)
+        supports.append(tuple(sorted(map(int, re.findall(r"Z_?(\d+)", factors)))))
+        coefficients.append(row._replace(cells=others or ["1"]))
+    return size, supports, coefficients
+
+
+def _split_term(row: Row) -> tuple[str, list[str]]:
+    """Its factors in one word, and its other words."""
+    words = " ".join(row.cells).replace("*", " ").split()
+    return "".join(filter(_FACTORS.fullmatch, words)), [*filterfalse(_FACTORS.fullmatch, words)]
+
+
+def _below_title(rows: list[Row]) -> list[Row]:
+    """Terms differ in length, so a long first one would pass for a title."""
+    above = rows[: len(rows) - len(split_heading(rows)[1])]
+    starts = (i for i, row in enumerate(above) if _split_term(row)[0].strip("I"))
+    return rows[next(starts, len(above)) :]
+
+
+def _string_terms(header: Row | None, rows: list[Row]) -> _Terms:
+    """The rightmost letter is qubit 0."""
     label_column, weight_column = _columns(header, rows)
     width = len(header.cells) if header else 2
     size, supports, coefficients = 0, [], []
@@ -55,12 +125,7 @@ def read_pauli(header: Row | None, rows: list[Row]) -> SparsePauliOp | Entries:
         label, coefficient = cells[label_column], cells[weight_column]
         if not _LABEL.fullmatch(label):
             raise line_error(line, f"{label!r:.40} is not a Pauli string; correct it.")
-        if "X" in label or "Y" in label:
-            raise line_error(
-                line,
-                f"{label!r:.40} is not diagonal, and a cost has only I and Z; to compile any other "
-                "operator, save a circuit that evolves under it.",
-            )
+        _check_diagonal(label, line)
         size = size or len(label)
         check_size(size, "qubits", line)
         if len(label) != size:
@@ -68,13 +133,8 @@ def read_pauli(header: Row | None, rows: list[Row]) -> SparsePauliOp | Entries:
                 line, f"{len(label)} qubits, where line {rows[0].line} has {size}; pad with I."
             )
         supports.append(tuple(match.start() for match in re.finditer("Z", label[::-1])))
-        real = _REAL_COMPLEX.fullmatch(coefficient)
-        coefficients.append(Row(line, [real[1] if real else coefficient], separator))
-    terms = list(zip(supports, read_weights(coefficients, 0), strict=True))
-    if any(len(qubits) != 2 for qubits in supports):
-        return as_operator(terms, size)
-    edges = [(row.line, u, v, weight) for row, ((u, v), weight) in zip(rows, terms, strict=True)]
-    return Entries(range(size), edges)
+        coefficients.append(Row(line, [coefficient], separator))
+    return size, supports, coefficients
 
 
 def _with_names(header: Row | None, rows: list[Row]) -> tuple[Row | None, list[Row]]:

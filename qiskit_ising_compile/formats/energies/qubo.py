@@ -1,8 +1,8 @@
-"""The QUBO files of qbsolv, MQLib, OR-Library and Biq Mac.
+"""The QUBO files of qbsolv, MQLib, OR-Library, Biq Mac and QOBLIB.
 
 Each reader gives entries whose plain sum Σ q x_u x_v is to be minimized. qbsolv's are that already.
 The others list one triangle of a symmetric Q, so an entry off the diagonal counts twice in xᵀQx,
-which Biq Mac minimizes, and MQLib and OR-Library maximize.
+which Biq Mac and QOBLIB minimize, and MQLib and OR-Library maximize.
 """
 
 import re
@@ -12,11 +12,24 @@ from ..graphs.entries import Entries, merge_directions
 from ..graphs.gset_dimacs import numbered_entries, read_counts, read_gset
 from ..graphs.matrix import read_matrix
 from ..text.headings import split_heading
-from ..text.numerals import as_whole, looks_numeric
+from ..text.numerals import as_whole, is_count, looks_numeric, read_weights
 from ..text.rows import Row
 
-SIGNS = {"mqlib": -1, "orlib": -1, "biqmac": 1}
+SIGNS = {"mqlib": -1, "orlib": -1, "biqmac": 1, "qoblib": 1}
 QBSOLV_HEADER = re.compile(r"\s*p\s+qubo\b", re.IGNORECASE)
+# A spreadsheet may put quotes and separators around the words.
+QOBLIB_OFFSET = re.compile(r'(?im)^[ \t"]*#[ \t",;]*Objective ?Offset\b[ \t",;:=]*(.*?)[ \t",;]*$')
+
+
+def read_offset(text: str) -> float:
+    """The constant of QOBLIB's line `# ObjectiveOffset c`."""
+    rows = [
+        Row(text.count("\n", 0, match.start()) + 1, [match[1].partition("#")[0].strip()], " ")
+        for match in QOBLIB_OFFSET.finditer(text)
+    ]
+    if len(rows) > 1:
+        raise line_error(rows[1].line, "a second ObjectiveOffset; give each problem a file.")
+    return sum(read_weights(rows, 0))
 
 
 def read_qbsolv(rows: list[Row]) -> Entries:
@@ -47,7 +60,7 @@ def read_symmetric_qubo(
     rows = rows if is_count(rows[0]) else split_heading(rows)[1]
     if is_dense(rows):
         _check_instance(instance, 1)
-        entries = read_matrix(None, rows[1:]).couplings(duplicates, has_fields=True)
+        entries = read_matrix(None, rows).couplings(duplicates, has_fields=True)
     else:
         rows = _chosen_problem(rows, instance)
         _check_weighted(rows[1:])
@@ -56,10 +69,6 @@ def read_symmetric_qubo(
     weights = merge_directions(entries.listed, duplicates)
     scaled = [(None, u, v, SIGNS[format] * q * (1 + (u != v))) for (u, v), q in weights.items()]
     return entries._replace(listed=scaled)
-
-
-def is_count(row: Row) -> bool:
-    return len(row.cells) == 1 and bool(as_whole(row.cells[0]))
 
 
 def is_dense(rows: list[Row]) -> bool:
@@ -107,7 +116,7 @@ def _check_weighted(rows: list[Row]) -> None:
 
 
 def _check_no_repeats(entries: Entries) -> None:
-    """None of the four formats says whether a repeat adds to an entry or replaces it."""
+    """None of these formats says whether a repeat adds to an entry or replaces it."""
     lines: dict[object, int | None] = {}
     for line, u, v, _ in entries.listed:
         if lines.setdefault((u, v), line) != line:

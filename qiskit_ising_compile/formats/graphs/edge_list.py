@@ -7,13 +7,8 @@ from typing import Any
 
 from ...synthesis import MAX_IONS
 from ..errors import check_size, line_error
-from ..text.headings import PAULI_COLUMN, end_columns, weight_columns
-from ..text.numerals import (
-    as_number,
-    as_whole,
-    looks_numeric,
-    read_weights,
-)
+from ..text.headings import PAULI_COLUMN, end_columns, split_heading, weight_columns
+from ..text.numerals import as_number, as_whole, is_count, looks_numeric, read_weights
 from ..text.rows import Row, is_tuple
 from .entries import Entries
 
@@ -23,7 +18,17 @@ _BOOKKEEPING = {"", "id", "index", "label", "type"}
 
 
 def read_edge_list(header: Row | None, rows: list[Row], *, is_asked: bool = False) -> Entries:
-    """Read `u v [weight]` rows. If the format was asked for, no name is a typing error."""
+    """`u v [weight]` rows, under a size or not. If the format was asked for, no name is a typo."""
+    if is_count(rows[0]) and len(rows) > 1 and not is_count(rows[1]):
+        entries = read_edge_list(*split_heading(rows[1:]), is_asked=is_asked)
+        if as_whole(count := rows[0].cells[0]) != len(entries.vertices):
+            raise line_error(
+                rows[0].line,
+                f"a lone {count:.40} could count the vertices, but the edges name "
+                f"{len(entries.vertices)}; fetch the whole file, start this line with #, or write "
+                "Gset's `n m` here to keep vertices that have no edge.",
+            )
+        return entries
     if not header and not is_asked and _is_bare_header(rows):
         raise line_error(
             rows[-1].line,

@@ -11,6 +11,7 @@ from ..errors import line_error
 Entry = tuple[int | None, Hashable, Hashable, float]
 """A line number if there is one, two vertices, and their weight."""
 Pair = tuple[Hashable, Hashable]
+DUPLICATES = ("sum", "once", "mean")
 
 
 class Entries(NamedTuple):
@@ -58,11 +59,13 @@ def merge_directions(listed: Iterable[Entry], duplicates: str | None) -> dict[Pa
             u, v = v, u
             if duplicates == "sum":
                 weight += merged[u, v]
+            elif duplicates == "mean":
+                weight = weight / 2 + merged[u, v] / 2
             elif not math.isclose(weight, merged[u, v], rel_tol=1e-12):
                 raise line_error(
                     line,
                     f"{edge}, with weight {merged[u, v]} and not {weight}; "
-                    "pass --duplicates sum to add them.",
+                    "pass --duplicates sum to add them, or --duplicates mean.",
                 )
         if not math.isfinite(weight):
             raise line_error(line, "this edge's weights add up to infinity; check its lines.")

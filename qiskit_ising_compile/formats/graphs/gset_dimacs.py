@@ -1,4 +1,4 @@
-"""Gset and DIMACS: edge lists under a header that counts their vertices and edges."""
+"""Gset, Qubist and DIMACS: edge lists under a header that counts their vertices and edges."""
 
 from functools import cache
 
@@ -9,10 +9,18 @@ from .edge_list import edge_weights
 from .entries import Entries
 
 
-def read_gset(rows: list[Row]) -> Entries:
+def read_gset(rows: list[Row], start: int = 1) -> Entries:
+    """`n m`, then `u v [weight]`. Qubist has the same layout, and counts from 0."""
     header, *edges = rows
     size, promised = read_counts(header)
-    return numbered_entries(header, edges, range(1, size + 1), promised)
+    return numbered_entries(header, edges, range(start, start + size), promised)
+
+
+def fits_qubist(rows: list[Row]) -> bool:
+    """Whether the rows are `n m`, and then entries that count from 0 to less than n."""
+    size = as_whole(rows[0].cells[0]) or 0
+    ends = map(as_whole, {cell for row in rows[1:] for cell in row.cells[:2]})
+    return all(end is not None and end < size for end in ends)
 
 
 def read_dimacs(rows: list[Row]) -> Entries:

@@ -9,8 +9,9 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.lib import format as npy
 
+from ...synthesis import as_matrix
 from ..errors import check_size, library_reader, line_error
-from ..text.numerals import as_integers, looks_numeric, read_weights
+from ..text.numerals import as_integers, as_whole, is_count, looks_numeric, read_weights
 from ..text.rows import Row
 from .entries import Entries
 
@@ -42,7 +43,7 @@ class Square(NamedTuple):
         )
 
     def couplings(self, duplicates: str | None, *, has_fields: bool = False) -> Entries:
-        """The upper triangle of a symmetric matrix. Any other matrix needs its triangles added."""
+        """The upper triangle of a symmetric matrix. Any other needs its triangles joined."""
         values = self.values
         if not np.isfinite(values).all():
             return self.entries()  # Which names the entry.
@@ -53,12 +54,20 @@ class Square(NamedTuple):
                 "--format ising if it holds fields",
             )
         # Halves cannot overflow, and a computed matrix is symmetric only up to rounding.
-        uneven = abs(values / 2 - values.T / 2) > 1e-12 * abs(values).max()
-        if duplicates == "sum" and uneven.any():
-            return self.entries()
-        self._refuse_any(
-            uneven, "differs from its mirror image; pass --duplicates sum to add the two triangles"
-        )
+        gaps = abs(values / 2 - values.T / 2)
+        if gaps.max() > 1e-12 * abs(values).max():
+            if duplicates == "sum":
+                return self.entries()
+            try:
+                if duplicates != "mean":  # It warns of a small difference, and refuses a large one.
+                    as_matrix(values - np.diag(values.diagonal()))
+            except ValueError:
+                self._refuse_any(
+                    gaps == gaps.max(),
+                    "differs from its mirror image; pass --duplicates sum to add the two "
+                    "triangles, or --duplicates mean if both measure the same couplings",
+                )
+            values = values / 2 + values.T / 2
         return self._replace(values=np.triu(values)).entries()
 
     def _refuse_any(self, wrong: np.ndarray, problem: str) -> None:
@@ -68,7 +77,9 @@ class Square(NamedTuple):
 
 
 def read_matrix(header: Row | None, rows: list[Row]) -> Square:
-    """Read a square table, which may have names above it and down its left side."""
+    """Read a square table, which may have its size or names above it, and names on its left."""
+    if is_count(rows[0]) and as_whole(rows[0].cells[0]) == len(rows) - 1:
+        header, rows = None, rows[1:]
     top, labels = rows[0].cells, [row.cells[0] for row in rows[1:]]
     start = int(_has_row_names(top, labels))
     if start or (len(rows) == len(top) + 1 and _counts_up(top)):

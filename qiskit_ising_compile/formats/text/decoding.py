@@ -1,8 +1,23 @@
-"""Bytes to text."""
+"""A file's bytes, unpacked and decoded."""
 
+import bz2
 import codecs
+import gzip
+import io
+import lzma
 import re
+from collections.abc import Callable
+from typing import Any
 
+from ..errors import library_reader
+
+_COMPRESSIONS: dict[str, tuple[bytes, Callable[[io.BytesIO], Any]]] = {
+    "xz": (b"\xfd7zXZ\x00", lzma.open),
+    "gzip": (b"\x1f\x8b\x08", gzip.open),
+    "bzip2": (b"BZh[1-9]1AY&SY", bz2.open),
+}
+_MOST_UNPACKED = 2**26
+"""Bytes. A small file can unpack to any size, and a cost within the limits needs fewer."""
 # UTF-32 comes first, as its little-endian mark starts with that of UTF-16.
 _MARKS = {
     codecs.BOM_UTF32_LE: "utf-32",
@@ -19,6 +34,19 @@ _WINDOWS_1252 = {
 _XML_ENCODING = re.compile(rb"""<\?xml[^>]*encoding=["'](?!utf|us-ascii)([-\w]+)""", re.IGNORECASE)
 _INVISIBLE = re.compile("[\ufeff\u200b\x1a]")
 _CONTROL = re.compile("[\x00-\x08\x0e-\x1f]")
+
+
+def unpacked(data: bytes) -> bytes:
+    for name, (signature, open_file) in _COMPRESSIONS.items():
+        if re.match(signature, data):
+            with library_reader(name), open_file(io.BytesIO(data)) as file:
+                content: bytes = file.read(_MOST_UNPACKED + 1)
+            if len(content) > _MOST_UNPACKED:
+                raise ValueError(
+                    f"the file unpacks past the limit of {_MOST_UNPACKED:,} bytes; unpack it first."
+                )
+            return content
+    return data
 
 
 def decode(data: bytes, encoding: str | None) -> tuple[str, bool]:

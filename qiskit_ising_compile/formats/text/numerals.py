@@ -32,6 +32,10 @@ def as_whole(cell: str) -> int | None:
     return int(number) if number is not None and number.is_integer() and number >= 0 else None
 
 
+def is_count(row: Row) -> bool:
+    return len(row.cells) == 1 and bool(as_whole(row.cells[0]))
+
+
 def as_integers(names: Sequence[Hashable]) -> list[int] | None:
     """The names as integers, if each is one or spells its own in the plain way: `7`, not `07`."""
     if not all(re.fullmatch("0|-?[1-9][0-9]{0,99}", str(name)) for name in names):

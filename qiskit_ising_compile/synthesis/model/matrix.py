@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import warnings
 from collections.abc import Hashable, Iterable, Mapping
 from numbers import Integral, Real
 from typing import Any
@@ -13,6 +14,8 @@ from .limits import check_num_ions
 from .pulses import Floats
 
 Labels = tuple[Hashable, ...]
+_NEARLY = 0.1
+"""The two triangles of a measured matrix may differ by this share of its largest coupling."""
 
 
 def as_matrix(couplings: Any) -> tuple[Floats, Labels]:
@@ -73,7 +76,8 @@ def _symmetric(name: str, array: Any) -> Floats:
     except ValueError as error:
         raise ValueError(f"{name} must be a square matrix, but its rows differ.") from error
     if given.dtype.kind not in "biufc":
-        raise TypeError(f"{name} must be a matrix of real numbers, not {array!r:.60}.")
+        shown = " ".join(repr(array).split())
+        raise TypeError(f"{name} must be a matrix of real numbers, not {shown:.60}.")
     if given.ndim != 2 or given.shape[0] != given.shape[1]:
         raise ValueError(f"{name} must be a square matrix, not of shape {given.shape}.")
     check_num_ions(len(given))
@@ -82,11 +86,18 @@ def _symmetric(name: str, array: Any) -> Floats:
             i, j = np.argwhere(broken)[0]
             raise ValueError(f"{name} must be {demand}, but entry ({i}, {j}) is {given[i, j]}.")
     matrix = given.real.astype(float)
-    uneven = np.abs(matrix - matrix.T) > 1e-12 * np.abs(matrix).max(initial=0)
-    if uneven.any():
-        i, j = np.argwhere(uneven)[0]
+    gaps = np.abs(matrix / 2 - matrix.T / 2)  # Halves cannot overflow.
+    largest = np.abs(matrix - np.diag(matrix.diagonal())).max(initial=0)
+    if gaps.max(initial=0) <= 1e-12 * np.abs(matrix).max(initial=0):
+        return np.triu(matrix) + np.triu(matrix, 1).T
+    i, j = divmod(int(gaps.argmax()), len(gaps))
+    worst = f"entry ({i}, {j}) is {matrix[i, j]} and entry ({j}, {i}) is {matrix[j, i]}"
+    if gaps[i, j] > _NEARLY * largest / 2:
         raise ValueError(
-            f"{name} must be symmetric, but entry ({i}, {j}) is {matrix[i, j]} "
-            f"and entry ({j}, {i}) is {matrix[j, i]}."
+            f"{name} must be symmetric, but {worst}. If both measure one coupling, give their mean."
         )
-    return np.triu(matrix) + np.triu(matrix, 1).T
+    warnings.warn(
+        f"{name} is only nearly symmetric: {worst}. The mean of its two triangles is used.",
+        stacklevel=3,
+    )
+    return matrix / 2 + matrix.T / 2
