@@ -54,7 +54,7 @@ def _parse(data: bytes) -> Table:
     text = data.decode("utf-16" if is_utf16 else "utf-8-sig", errors="replace")
     lines = text.replace("\xa0", " ").splitlines()
     try:
-        return tomllib.loads("\n".join(lines) + "\n")
+        return tomllib.loads("\n".join(lines).lower() + "\n")  # No key or value depends on case.
     except RecursionError:
         raise ValueError("not valid TOML: its brackets are nested too deep.") from None
     except tomllib.TOMLDecodeError as error:
@@ -150,5 +150,5 @@ def _check_keys(table: Table, known: Sequence[str], required: Sequence[str] = ()
 def _inside(place: str) -> Iterator[None]:
     try:
         yield
-    except (OverflowError, TypeError, ValueError) as error:
+    except (ArithmeticError, TypeError, ValueError) as error:
         raise ValueError(f"{place}{error}") from error

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from numbers import Real
 
 import numpy as np
@@ -22,6 +23,9 @@ _ATOMIC_MASSES = {
 }
 _CROSSED_355_NM_BEAMS = math.sqrt(2) * 2 * math.pi / 355e-9
 _ON_A_MODE = 1e-6
+_LEAST, _MOST = 1e-12, 1e15
+"""Far outside any trap, in any unit. Within them, no product in the formula for J overflows."""
+_FAR = 10
 
 
 class IonChain:
@@ -50,6 +54,7 @@ class IonChain:
         check_integer("num_ions", num_ions, least=1)
         check_num_ions(num_ions)
         if isinstance(species, str):
+            species = {name.lower(): name for name in _ATOMIC_MASSES}.get(species.lower(), species)
             check_choice("species", species, tuple(_ATOMIC_MASSES), " or a mass in atomic units")
             species = _ATOMIC_MASSES[species]
         _check_positive(
@@ -106,25 +111,20 @@ class IonChain:
         frequencies, vectors = self.modes(direction)
         _check_positive(delta_k=delta_k)
         if isinstance(detuning, bool) or not isinstance(detuning, Real):
-            raise TypeError(f"detuning must be a number, not {detuning!r}.")
+            raise TypeError(f"detuning must be a number, not {detuning!r:.40}.")
+        if not -float(frequencies[0]) < detuning <= _MOST:
+            raise ValueError(
+                f"detuning must be above {-frequencies[0]:g} Hz and at most {_MOST:g}, "
+                f"not {detuning!r:.40}."
+            )
         beat = frequencies[0] + detuning
-        if not (math.isfinite(beat) and beat > 0):
-            raise ValueError(f"detuning must be above {-frequencies[0]:g} Hz, not {detuning!r}.")
         nearest = int(np.abs(frequencies - beat).argmin())
         if abs(frequencies[nearest] - beat) < _ON_A_MODE * beat:
             raise ValueError(
                 f"detuning={detuning:g} Hz puts the beams on {direction} mode {nearest}, at "
                 f"{frequencies[nearest]:.6g} Hz, where J diverges. Detune away from it."
             )
-        try:
-            rabi = np.asarray(rabi_frequency, float)
-        except (TypeError, ValueError):
-            rabi = np.array(np.nan)
-        if rabi.shape not in ((), frequencies.shape) or not (np.isfinite(rabi) & (rabi >= 0)).all():
-            raise ValueError(
-                f"rabi_frequency must be one number of at least 0, or {len(frequencies)} of them, "
-                f"not {rabi_frequency!r}."
-            )
+        rabi = _rabi_frequencies(rabi_frequency, len(frequencies))
         driven = vectors * rabi[..., None]  # The factors of 2π cancel.
         native = (driven / (beat**2 - frequencies**2)) @ driven.T
         native = (native + native.T) * hbar * delta_k**2 / (4 * self._mass)
@@ -140,14 +140,49 @@ def power_law_couplings(num_ions: int, alpha: float) -> Floats:
     check_num_ions(num_ions)
     check_number("alpha", alpha)
     distances = np.abs(np.arange(num_ions) - np.arange(num_ions)[:, None])
-    return (distances > 0) / np.maximum(distances, 1.0) ** alpha
+    with np.errstate(over="ignore"):  # A very steep law leaves only neighbours coupled.
+        return (distances > 0) / np.maximum(distances, 1.0) ** alpha
+
+
+def warn_of_scale(native: Floats | None) -> None:
+    """Times and errors take J = 1 as a usual coupling, so a J in Hz makes nonsense of them.
+
+    A power law has its largest entry at 1, and a chain its mean. On many ions the two lie far
+    apart, so any J with 1 between them, or near, is taken as meant.
+    """
+    if native is None or not native.any():
+        return
+    sizes = np.abs(native)
+    mean = (sizes / (native.size - len(native))).sum()
+    if mean > _FAR or sizes.max() < 1 / _FAR:
+        warnings.warn(
+            f"native has a mean size of {mean:.4g}, but durations and errors assume about 1. "
+            f"Scale it: divide it by {mean:.4g}, and give the trap's speed as "
+            "Timing(pulse_per_ion=...).",
+            stacklevel=3,
+        )
 
 
 def _check_positive(**values: float) -> None:
     for name, value in values.items():
         check_number(name, value)
-        if not value:
-            raise ValueError(f"{name} must be above 0.")
+        if not _LEAST <= value <= _MOST:
+            raise ValueError(
+                f"{name} must be above 0, from {_LEAST:g} to {_MOST:g}, not {value:g}."
+            )
+
+
+def _rabi_frequencies(given: ArrayLike, num_ions: int) -> Floats:
+    rabi = np.asarray(given, object)
+    are_numbers = all(isinstance(each, Real) and not isinstance(each, bool) for each in rabi.flat)
+    if rabi.shape not in ((), (num_ions,)) or not are_numbers or not any(rabi.flat):
+        raise ValueError(
+            f"rabi_frequency must be one number above 0, or {num_ions} of them that are not all 0, "
+            f"not {' '.join(repr(given).split()):.60}."
+        )
+    for each in filter(None, rabi.flat):
+        _check_positive(rabi_frequency=each)
+    return rabi.astype(float)
 
 
 def _equilibrium(num_ions: int) -> Floats:

@@ -48,6 +48,25 @@ def test_every_kind_of_setting(load):
     assert (trap.interaction.couplings.tolist(), trap.noise) == (matrix, DepolarizingNoise(0.02))
 
 
+def test_case_does_not_matter(load):
+    text = HEAD + 'entangler = "ms"\nsigned = false\n[noise]\nmodel = "physical"\nt2 = 3\n'
+    text += CHAIN + 'detuning = 1e4\nrabi_frequency = 1e5\nspecies = "40Ca+"\ndirection = "axial"'
+    upper, usual = load(text.upper()), load(text)
+    assert (upper.entangler, upper.signed, upper.noise) == ("ms", False, PhysicalNoise(t2=3))
+    np.testing.assert_array_equal(upper.interaction.couplings, usual.interaction.couplings)
+
+
+def test_a_measured_j_takes_the_mean_of_its_triangles(load):
+    measured = [[0, 1.02, 0.48], [0.98, 0, 1.01], [0.52, 0.99, 0]]
+    with pytest.warns(UserWarning, match="mean of its two triangles") as caught:
+        traps = [load(HEAD + f"native.matrix = {measured}")]
+    assert len(caught) == 1
+    with pytest.warns(UserWarning, match="mean of its two triangles"):
+        traps.append(TrappedIonBackend(3, native=measured).target.trap)
+    for trap in traps:
+        np.testing.assert_allclose(trap.interaction.couplings, power_law_couplings(3, 1))
+
+
 def test_keywords_override_the_file(load):
     text = HEAD + "[noise]\n[native]\nalpha = 1"
     trap = load(text, num_qubits=5, noise=None, entangler="hybrid", effort=1)
@@ -84,6 +103,12 @@ def test_keywords_override_the_file(load):
         (HEAD + CHAIN, "chain: detuning is missing"),
         (HEAD + CHAIN + "detuning = 'x'\nrabi_frequency = 1", "detuning must be a number"),
         (HEAD + CHAIN + "detuning = 1e4\nrabi_frequency = 'x'", "rabi_frequency must be"),
+        (HEAD + CHAIN + "detuning = 1e4\nrabi_frequency = true", "rabi_frequency must be"),
+        (HEAD + CHAIN + "detuning = 1e4\nrabi_frequency = [1, 1e-200, 1]", "rabi_frequency must"),
+        (HEAD + CHAIN + "detuning = 1e4\nrabi_frequency = 0", "rabi_frequency must be"),
+        (HEAD + CHAIN + "detuning = 1e200\nrabi_frequency = 1", "detuning must be"),
+        (HEAD + CHAIN + "detuning = 1e4\nrabi_frequency = 1\nspecies = 1e-320", "species must"),
+        (HEAD + CHAIN.replace("5e5", "1e-200") + "detuning = 1\nrabi_frequency = 1", "axial_freq"),
     ],
     ids=lambda text: text[-30:],
 )
