@@ -10,10 +10,10 @@ from .energies.qubo import QBSOLV_HEADER, QOBLIB_OFFSET, is_dense
 from .errors import line_error
 from .graphs.edge_list import read_edge_list
 from .graphs.entries import as_graph
-from .graphs.graph6 import GRAPH6
 from .graphs.gset_dimacs import fits_qubist
 from .graphs.matrix import read_matrix
 from .graphs.matrix_market import BANNER
+from .graphs.networkx_files import GRAPH6
 from .text.headings import PAULI_STRING, end_columns, split_heading
 from .text.numerals import as_number, as_whole, is_count, looks_numeric
 from .text.rows import Row

@@ -25,11 +25,10 @@ from .energies.pauli import read_pauli
 from .energies.qubo import QOBLIB_OFFSET, SIGNS, read_offset, read_qbsolv, read_symmetric_qubo
 from .graphs.edge_list import read_edge_list
 from .graphs.entries import DUPLICATES, Entries, as_graph
-from .graphs.graph6 import read_graph6
 from .graphs.gset_dimacs import read_dimacs, read_gset
 from .graphs.matrix import Square, read_matrix, read_npy
 from .graphs.matrix_market import read_matrix_market
-from .graphs.networkx_files import read_gml, read_graphml, read_node_link
+from .graphs.networkx_files import read_gml, read_graph6, read_graphml, read_node_link
 from .text.decoding import decode, unpacked
 from .text.headings import split_heading
 from .text.rows import split_rows

@@ -12,10 +12,8 @@ from qiskit.quantum_info import Operator
 
 from ..errors import library_reader
 from ..text.decoding import decode
-from .gate_names import LIBRARIES, VENDOR_LIBRARIES
-from .qasm_dialects import Rewritten, rewrite
-from .qasm_limits import check_definitions, check_registers
-from .qasm_patterns import strip_comments
+from .qasm_dialects import LIBRARIES, VENDOR_LIBRARIES, Rewritten, rewrite
+from .qasm_text import check_definitions, check_registers, strip_comments
 
 _VERSION = re.compile(r"^[ \t]*OPENQASM\s+(\d)", re.MULTILINE)
 _DECLARATION = re.compile(

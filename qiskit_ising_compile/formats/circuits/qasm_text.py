@@ -1,13 +1,25 @@
-"""Limits that are checked on an OpenQASM text, since the parsers would hang or fail past them."""
+"""An OpenQASM text before it is parsed: its pieces, and limits past which the parsers hang."""
 
 import re
 from collections.abc import Iterator
 
 from ...circuit.nesting import MAX_DEPTH, MAX_EXPANDED_GATES
 from ..errors import MAX_CLBITS, check_size, line_error
-from .qasm_patterns import CALL, DEFINITION
 
+_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
+DEFINITION = re.compile(
+    r"\bgate\s+(?P<name>\w+)\s*(?:\((?P<parameters>[^(){};]*)\))?[^{};]*(?P<body>\{[^{}]*\})"
+)
+# A name is a call where a statement can start, and an argument list or a qubit follows.
+CALL = re.compile(
+    r"(?P<before>(?:[;{}@)\]]|\belse\b|\A)\s*)(?P<name>[^\W\d]\w*)\b(?=\s*[($]|\s+(?!in\b)\w)"
+)
 _REGISTER = re.compile(r"\b(qreg|creg|qubit|bit)\b\s*(?:\w+\s*)?\[([^][]*)\]|(\$)(\d+)")
+
+
+def strip_comments(text: str) -> str:
+    """Every line keeps its number."""
+    return _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
 
 
 def check_registers(code: str) -> None:
