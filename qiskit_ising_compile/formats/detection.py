@@ -89,8 +89,13 @@ def _format_under_count(rows: list[Row], has_diagonal: bool) -> str:
         return "edges"
     # Three edges on three vertices are a square too, but not a symmetric one.
     is_symmetric = _reads(lambda: read_matrix(None, rows[1:]).couplings(None, has_fields=True))
-    is_graph = _reads(lambda: as_graph(read_edge_list(None, rows), None))
-    if is_graph and not is_symmetric and not has_diagonal:
+    ends = ({as_whole(cell) for cell in row.cells[:2]} - {None} for row in rows[1:])
+    if (
+        len(rows) == 4
+        and all(len(pair) == 2 for pair in ends)
+        and not is_symmetric
+        and not has_diagonal
+    ):
         return "edges"
     other = "--format matrix for couplings alone"
     raise _which_qubo(rows[0], "a size above a matrix marks a dense QUBO", other)

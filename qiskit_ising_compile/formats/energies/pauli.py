@@ -17,6 +17,7 @@ from .operators import Term, as_operator
 _REAL_COMPLEX = re.compile(r"\(?(.+)[-+]0\.?0*j\)?")
 _LABEL = re.compile("[IXYZ]+")
 _FACTORS = re.compile(r"(?:[IXYZ]_?\d{1,9})+|I")
+_PRODUCT = re.compile(r"[XYZ]_?\d+([ *]+[XYZ]_?\d+)+")
 _Terms = tuple[int, list[tuple[int, ...]], list[Row]]
 """The number of qubits, and for each term its qubits and a row with its weight alone."""
 
@@ -38,10 +39,14 @@ def is_pauli(header: Row | None, rows: list[Row]) -> bool:
 
 
 def is_indexed(rows: list[Row]) -> bool:
-    """Whether every row is factors such as `Z0` and at most one number. `I0 I1` is an edge."""
+    """Whether what could be the ends of edges are factors such as `Z0`. `I0 I1` is an edge."""
+    rows = _below_title(rows)
+    if any(_PRODUCT.fullmatch(cell) for cell in rows[0].cells):
+        return True
     has_letter = False
-    for factors, others in map(_split_term, _below_title(rows)):
-        if len(others) > 1 or not all(map(looks_numeric, others)):
+    for row in rows:
+        factors, others = _split_term(row._replace(cells=row.cells[:2]))
+        if not all(map(looks_numeric, others)):
             return False
         has_letter = has_letter or re.search("[XYZ]", factors) is not None
     return has_letter
@@ -88,8 +93,12 @@ def _indexed_terms(rows: list[Row]) -> _Terms:
         factors, others = _split_term(row)
         _check_diagonal(factors, row.line, ". If these are no Pauli terms, pass --format edges")
         named = [int(qubit) for qubit in re.findall(r"\d+", factors)]
-        if not factors or len(set(named)) < len(named) or (is_weighted and not others):
-            raise line_error(row.line, "a term is distinct qubits and a weight: Z0 Z1 1.0, or I 2.")
+        if not factors or len(set(named)) < len(named) or len(others) != is_weighted:
+            raise line_error(
+                row.line,
+                "a term is distinct qubits and a weight, as in Z0 Z1 1.0 or I 2; correct it, or "
+                "pass --format edges.",
+            )
         size = max(size, max(named, default=0) + 1)
         check_size(size, "qubits", row.line)
         supports.append(tuple(sorted(map(int, re.findall(r"Z_?(\d+)", factors)))))
@@ -105,7 +114,7 @@ def _split_term(row: Row) -> tuple[str, list[str]]:
 
 def _below_title(rows: list[Row]) -> list[Row]:
     """Terms differ in length, so a long first one would pass for a title."""
-    above = rows[: len(rows) - len(split_heading(rows)[1])]
+    above = rows[: len(rows) - len(_with_names(*split_heading(rows))[1])]
     starts = (i for i, row in enumerate(above) if _split_term(row)[0].strip("I"))
     return rows[next(starts, len(above)) :]
 
