@@ -11,8 +11,8 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 
 from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, TrappedIonBackend
+from qiskit_ising_compile.device.job import reporting_shots
 from qiskit_ising_compile.device.simulation import on_aer
-from qiskit_ising_compile.device.simulation.progress import reporting_shots
 from qiskit_ising_compile.trap.noise import Noise
 from qiskit_ising_compile.trap.schedule import schedule
 

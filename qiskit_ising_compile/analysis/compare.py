@@ -14,9 +14,8 @@ from qiskit.transpiler import TranspilerError
 from ..circuit.nominal import bound_nominally
 from ..circuit.reports import block_reports, total_miss
 from ..device.backend import TrappedIonBackend
-from ..device.simulation.progress import reporting_shots
+from ..device.job import MAX_SHOTS, reporting_shots
 from ..synthesis import check_flag, check_integer, count_flips
-from ..trap.limits import MAX_SHOTS
 from ..trap.noise import DepolarizingNoise, Noise
 from .comparison import Comparison, Lowering
 from .progress import share_bar

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from functools import cached_property
 
 import numpy as np
-from qiskit.circuit import Gate, Operation, ParameterExpression, QuantumCircuit
-from qiskit.circuit.library import MSGate
+from qiskit.circuit import CircuitInstruction, Gate, Operation, ParameterExpression
+from qiskit.circuit.library import MSGate, RXXGate, RZZGate
 from qiskit.quantum_info import Operator
 
 from ..synthesis import Floats, Indices
@@ -21,6 +21,8 @@ from .gate import (
     coupled_pairs,
     is_from_library,
 )
+
+_NAMES = {RZZGate: "rzz", RXXGate: "rxx"}
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,55 +52,62 @@ class Interaction:
         return gate
 
     def angle_of(self, gate: Operation, ions: Sequence[int]) -> Angle | None:
-        """θ, if the gate on these ions is this pulse. Files rename it, so a name proves nothing."""
+        """θ, if the gate on these ions is a pulse with this J."""
+        found = self.read(gate, ions)
+        return found[0] if found and found[1] is self.couplings else None
+
+    def read(self, gate: Operation, ions: Sequence[int]) -> tuple[Angle, Floats] | None:
+        """θ and J, with row i for ion i, if the gate is a pulse of this spelling with any J.
+
+        A J that agrees with `couplings` is that very array. Files rename a pulse, so a name proves
+        nothing, and a plain gate is known by its definition.
+        """
         if not isinstance(gate, Gate) or len(ions) != self.num_ions or len(gate.params) > 1:
             return None
-        if isinstance(gate, PulseGate | MSGate) and gate.name != self.name:
+        if not isinstance(gate, PulseGate | MSGate):
+            # A library gate is no pulse, and its definition can take long to build.
+            return None if is_from_library(gate) else self._read_definition(gate, ions)
+        if gate.name != self.name or isinstance(gate.params[0], Sequence):
             return None
-        if isinstance(gate, PulseGate) and gate.native is None and self.native is None:
-            return as_angle(gate.params[0])
-        wanted = self.couplings[np.ix_(ions, ions)]
-        if isinstance(gate, PulseGate):
-            carried = Interaction(self.name, self.num_ions, gate.native).couplings
-            return as_angle(gate.params[0]) if _agree(carried, wanted) else None
-        if isinstance(gate, MSGate) and not isinstance(gate.params[0], Sequence):
-            is_uniform = _agree(1 - np.eye(self.num_ions), wanted)
-            return as_angle(gate.params[0]) if is_uniform else None
-        # A library gate is no pulse, and its definition can take long to build.
-        return None if is_from_library(gate) else self._angle_by_definition(gate, wanted)
+        theta, native = as_angle(gate.params[0]), getattr(gate, "native", None)
+        if native is self.native and (native is None or list(ions) == sorted(ions)):
+            return theta, self.couplings
+        couplings = _by_ion(Interaction(self.name, self.num_ions, native).couplings, ions)
+        return theta, self.couplings if _agree(couplings, self.couplings) else couplings
 
-    def _angle_by_definition(self, gate: Gate, wanted: Floats) -> Angle | None:
-        definition = gate.definition
-        if definition is None or definition.global_phase != 0 or not wanted.any():
+    def _read_definition(self, gate: Gate, ions: Sequence[int]) -> tuple[Angle, Floats] | None:
+        definition, own = gate.definition, self.couplings
+        if definition is None or definition.global_phase != 0 or not own.any():
             return None
-        if not _has_only(PULSE_GATES[self.name].pair_gate, definition):
+        if not all(_acts_as(PULSE_GATES[self.name].pair_gate, each) for each in definition.data):
             return None
         index = {qubit: position for position, qubit in enumerate(definition.qubits)}
         found = [(index[i.qubits[0]], index[i.qubits[1]], i.params[0]) for i in definition.data]
-        if definition.parameters:
-            theta = gate.params[0] if gate.params else None
-            pairs = coupled_pairs(self.num_ions, wanted)
-            is_same = theta is not None and found == [(i, j, theta * c) for i, j, c in pairs]
-            return theta if is_same else None
-        angles = np.zeros_like(wanted)
+        theta = gate.params[0] if gate.params else 1.0
+        if definition.parameters:  # Another J than this one shows only once θ is bound.
+            pairs = coupled_pairs(self.num_ions, own[np.ix_(ions, ions)])
+            return (theta, own) if found == [(i, j, theta * c) for i, j, c in pairs] else None
+        angles = np.zeros_like(own)
         for first, second, angle in found:
             angles[first, second] += float(angle)
-        angles = angles + angles.T
-        strongest = np.abs(wanted).argmax()
-        theta = float(angles.flat[strongest] / wanted.flat[strongest])
-        return theta if _agree(angles, theta * wanted) else None
+        angles = _by_ion(angles + angles.T, ions)
+        strongest = np.abs(own).argmax()
+        multiple = float(angles.flat[strongest] / own.flat[strongest])
+        if _agree(angles, multiple * own):
+            return multiple, own
+        return (theta, angles / theta) if isinstance(theta, float) and theta else (1.0, angles)
 
 
-def _has_only(pair_gate: type[Gate], definition: QuantumCircuit) -> bool:
-    """OpenQASM 3 has no RZZ or RXX, so a file defines its own. One of each name is looked into."""
-    standard = pair_gate(0.0).name
-    others = {i.name: i for i in definition.data if not i.is_standard_gate()}
-    if any(i.is_standard_gate() and i.name != standard for i in definition.data):
-        return False
-    return all(_acts_as(pair_gate, instruction.operation) for instruction in others.values())
+def _by_ion(matrix: Floats, ions: Sequence[int]) -> Floats:
+    order = np.argsort(ions)
+    return matrix if list(ions) == sorted(ions) else matrix[np.ix_(order, order)]
 
 
-def _acts_as(pair_gate: type[Gate], gate: Operation) -> bool:
+def _acts_as(pair_gate: type[Gate], instruction: CircuitInstruction) -> bool:
+    """OpenQASM 3 has no RZZ or RXX, so a file defines its own."""
+    if instruction.is_standard_gate():
+        return instruction.name == _NAMES[pair_gate]
+    gate = instruction.operation
     if not (isinstance(gate, Gate) and gate.num_qubits == 2 and len(gate.params) == 1):
         return False
     if gate.definition is None or gate.is_parameterized():

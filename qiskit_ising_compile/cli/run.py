@@ -16,12 +16,12 @@ from ..analysis.compare import compare
 from ..analysis.one_block import compare_block
 from ..analysis.plots import load_pyplot
 from ..device.backend import TrappedIonBackend
+from ..device.job import MAX_SHOTS
 from ..device.trap_file import read_trap
 from ..formats.read import Problem, read_problem
 from ..formats.writers import files
 from ..formats.writers.program import Program
 from ..synthesis import MAX_IONS, Options, check_integer
-from ..trap.limits import MAX_SHOTS
 from ..trap.noise import DepolarizingNoise
 from .summary import Outcome, as_json, as_text
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import uuid
 import warnings
 from collections import Counter
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from typing import Any
 
 import numpy as np
@@ -15,11 +17,11 @@ from qiskit.providers import BackendV2, JobStatus, JobV1
 from qiskit.result import Result
 
 from ..synthesis import check_integer
-from ..trap.limits import MAX_SHOTS
+from ..trap.commands import check_unrolled_size
 from ..trap.schedule import schedule
 from ..trap.trap import Trap
-from ..trap.unroll import check_unrolled_size
 
+MAX_SHOTS = 10_000_000
 # Options that other libraries pass to any backend: the values that mean plain counts, and the
 # reason to refuse the others.
 _PLAIN_COUNTS: dict[str, tuple[tuple[Any, ...], str]] = {
@@ -30,6 +32,21 @@ _PLAIN_COUNTS: dict[str, tuple[tuple[Any, ...], str]] = {
     "parameter_binds": ((), "Use circuit.assign_parameters first."),
 }
 _WITHOUT_EFFECT = ("rep_delay",)  # No shot leaves a trace on the next, however soon that comes.
+_listener: ContextVar[Callable[[float], object]] = ContextVar("listener", default=lambda _: None)
+
+
+@contextmanager
+def reporting_shots(listener: Callable[[float], object]) -> Iterator[None]:
+    """Inside, ``run`` in this thread calls ``listener`` after each piece of its work.
+
+    The argument is that piece's share of the time, in shots. It can be a fraction, and the calls
+    for one circuit add up to its shots.
+    """
+    token = _listener.set(listener)
+    try:
+        yield
+    finally:
+        _listener.reset(token)
 
 
 def run_circuits(
@@ -48,7 +65,7 @@ def run_circuits(
         check_runnable(played, trap)
     experiments, rngs = [], np.random.default_rng(seed).spawn(len(schedules))
     for played, rng in zip(schedules, rngs, strict=True):
-        outcomes = simulate(played, trap, shots, rng)
+        outcomes = simulate(played, trap, shots, rng, lambda share: _listener.get()(share * shots))
         if not outcomes:
             warnings.warn("The circuit measures nothing, so it has no counts.", stacklevel=3)
         experiments.append(_experiment(played.circuit, outcomes, shots, memory))

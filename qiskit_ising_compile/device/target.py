@@ -22,7 +22,7 @@ from qiskit.transpiler import InstructionProperties
 from ..circuit.gate import GlobalIsingGate
 from ..synthesis import Cost
 from ..transpiler.target import TrapDelay
-from ..trap.channels import Channels
+from ..trap.events import Channels
 from ..trap.noise import after_pair_gate, after_single_qubit_gate, after_waiting, readout_error
 from ..trap.prices import choose_prices
 from ..trap.timing import DT, FRAME_CHANGES

@@ -14,7 +14,6 @@ from typing import Any
 
 from ..synthesis import MAX_IONS, Floats, as_native, check_choice, check_integer
 from ..trap.ion_chain import IonChain, power_law_couplings
-from ..trap.limits import MAX_TRAP_FILE_BYTES
 from ..trap.noise import DepolarizingNoise, Noise, PhysicalNoise
 from ..trap.timing import Timing
 from ..trap.trap import ENTANGLERS
@@ -24,6 +23,8 @@ if sys.version_info >= (3, 11):
 else:
     import tomli as tomllib
 
+MAX_TRAP_FILE_BYTES = 2**25
+"""Enough for the J of a thousand ions, written out."""
 _VERSION = 1
 _NOISE_MODELS = {"physical": PhysicalNoise, "depolarizing": DepolarizingNoise}
 _CHAIN_KEYS = ("axial_frequency", "radial_frequency", "species")

@@ -1,7 +1,7 @@
 """What a trap is, and what a circuit costs on it. Start at ``trap.py``.
 
-- A `Trap` is made of ``timing``, ``noise`` (in ``channels``) and the J of an ``ion_chain``.
-- ``schedule`` takes a circuit through ``unroll``, ``check`` and ``clock`` as ``commands``, which a
-  ``timeline`` lists. Then ``add_noise`` makes them ``events``.
-- The ``estimate`` adds those up, with the error of ``drifts/``. ``prices`` are its local forms.
+- A `Trap` is made of ``timing``, ``noise`` and the J of an ``ion_chain``.
+- A circuit becomes ``commands``. Then ``check`` says what each one is, and ``clock`` when it
+  starts. A ``timeline`` lists them, and a ``schedule`` adds their noise to make ``events``.
+- The ``estimate`` adds those up, with the error of ``drifts``. ``prices`` are its local forms.
 """

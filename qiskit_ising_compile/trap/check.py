@@ -8,6 +8,7 @@ from typing import Any
 
 from qiskit.circuit import (
     Barrier,
+    BoxOp,
     ControlFlowOp,
     Delay,
     Measure,
@@ -22,7 +23,6 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from qiskit.utils import apply_prefix
 
-from ..circuit.gate import FULL_ANGLE
 from ..circuit.nesting import check_nesting
 from ..circuit.nominal import nominal as nominal_value
 from .commands import Command, Routine
@@ -65,9 +65,9 @@ def check(routine: Routine, trap: Trap, *, nominal: bool = False) -> None:
 def _identify(command: Command, trap: Trap, nominal: bool) -> None:
     instruction, timing = command.instruction, trap.timing
     number = _nominal_number if nominal else _number
-    command.name = name = instruction.name
+    name = command.name
     if instruction.is_standard_gate() and name in timing.one_ion_seconds:
-        command.angle = number(instruction.params[0]) if instruction.params else None
+        command.angle = number(params[0]) if (params := instruction.params) else None
         command.duration = timing.one_ion_seconds[name]
         return
     operation = instruction.operation
@@ -77,20 +77,19 @@ def _identify(command: Command, trap: Trap, nominal: bool) -> None:
         command.duration = timing.pair_seconds(command.strength)
     elif isinstance(operation, Measure | Reset):
         command.duration = timing.measure if isinstance(operation, Measure) else timing.reset
-    elif isinstance(operation, Delay):
-        command.duration = _delay_seconds(operation, nominal)
-    elif name == "box" or not isinstance(operation, Barrier | ControlFlowOp | JUMPS | Store):
-        theta = trap.interaction.angle_of(operation, command.ions) if trap.has_pulses else None
-        if theta is None:
+    elif isinstance(operation, Delay | BoxOp):
+        command.name, command.duration = "delay", _seconds(operation, nominal)
+    elif not isinstance(operation, Barrier | ControlFlowOp | JUMPS | Store):
+        if not (pulse := trap.pulse(operation, command.ions, number)):
             raise _unplayable(command, trap)
-        command.name, command.angle = trap.interaction.name, number(theta)
-        if command.angle < 0 and not (trap.signed or nominal):
+        if pulse.theta < 0 and not (trap.signed or nominal):
             raise QiskitError(
-                f"This trap has signed=False and cannot play a pulse of θ = {command.angle:g}. "
+                f"This trap has signed=False and cannot play a pulse of θ = {pulse.theta:g}. "
                 "Transpile first, with the angles bound if any is negative."
             )
-        command.ions, command.strength = range(trap.num_ions), abs(command.angle) / FULL_ANGLE
-        command.duration = timing.pulse_seconds(command.strength, trap.num_ions)
+        command.name, command.ions = trap.interaction.name, range(trap.num_ions)
+        command.pulse, command.angle = pulse, pulse.theta
+        command.strength, command.duration = pulse.strength, pulse.seconds
 
 
 def _unplayable(command: Command, trap: Trap) -> QiskitError:
@@ -118,13 +117,15 @@ def _is_rzz(operation: Operation, number: Callable[[Any], float]) -> bool:
     return operation.definition is not None and Operator(operation).equiv(wanted)
 
 
-def _delay_seconds(delay: Delay, nominal: bool) -> float:
-    if nominal and (delay.unit == "expr" or delay.is_parameterized()):
+def _seconds(wait: Delay | BoxOp, nominal: bool) -> float:
+    if nominal and (wait.unit == "expr" or getattr(wait.duration, "parameters", None)):
         return 0.0
-    if delay.unit == "expr":
-        raise QiskitError("The trap cannot time a delay that is an expression. Give it a length.")
-    length = _number(delay.duration)
-    return length * DT if delay.unit == "dt" else apply_prefix(length, delay.unit)
+    if wait.unit == "expr":
+        raise QiskitError(
+            f"The trap cannot time a {wait.name} that is an expression. Give it a length."
+        )
+    length = _number(wait.duration)
+    return length * DT if wait.unit == "dt" else apply_prefix(length, wait.unit)
 
 
 def _number(value: Any) -> float:

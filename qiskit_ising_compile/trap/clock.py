@@ -10,39 +10,50 @@ As in Qiskit, a command starts as soon as its ions and clbits are free. The trap
 
 from __future__ import annotations
 
+import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 
-from qiskit.circuit import CONTROL_FLOW_OP_NAMES
+from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 
-from .commands import Command, Routine
+from .check import check, check_size
+from .commands import Command, Routine, num_rounds, read_commands
+from .timing import DT
+from .trap import Trap
 
 CLASSICAL = frozenset({*CONTROL_FLOW_OP_NAMES, "break_loop", "continue_loop", "store"})
 _MOTION = "motion"
 
 
-def set_times(routine: Routine) -> None:
-    """Fill in each command's start, and the seconds of the routine and of its bodies."""
+def timed(circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False) -> Routine:
+    """The circuit's commands, checked, with their starts and the seconds of every body."""
+    check_size(circuit, trap)
+    routine = read_commands(circuit, bind_counters=not nominal)
+    check(routine, trap, nominal=nominal)
     for each in routine.with_bodies():
         readout = last_measurements(each.commands) if each is routine else set()
-        each.seconds = _set_starts(each.commands, readout)
+        each.seconds = _set_starts(each.commands, readout, nominal)
+    return routine
 
 
-def last_measurements(commands: Sequence[Command], ignoring: Sequence[str] = ()) -> set[Command]:
-    """Those that nothing follows on their ion or clbit, except commands of the ignored names."""
+def last_measurements(commands: Sequence[Command], *, repeated: bool = False) -> set[Command]:
+    """Those that nothing follows on their ion or clbit.
+
+    With ``repeated``, barriers, delays and other such measurements may follow.
+    """
     last = set()
     used_later: set[Hashable] = set()
     for command in reversed(commands):
         if command.name in CLASSICAL:
             break
-        if command.name == "measure" and used_later.isdisjoint(_wires(command)):
+        if is_last := command.name == "measure" and used_later.isdisjoint(_wires(command)):
             last.add(command)
-        if command.name not in ignoring:
+        if not (repeated and (is_last or command.name in ("barrier", "delay"))):
             used_later.update(_wires(command))
     return last
 
 
-def _set_starts(commands: Sequence[Command], readout: set[Command]) -> float:
+def _set_starts(commands: Sequence[Command], readout: set[Command], nominal: bool) -> float:
     free_at: dict[Hashable, float] = defaultdict(float)
     delayed: set[int] = set()
     earliest = gates_end = end = 0.0
@@ -51,10 +62,13 @@ def _set_starts(commands: Sequence[Command], readout: set[Command]) -> float:
             continue
         if command.name in CLASSICAL:
             earliest = end
+        elif command.boxed:
+            command.duration = _left_of_box(command, nominal)
         wires = _wires(command)
-        command.start = max([earliest, *(free_at[wire] for wire in wires)])
+        command.start = max([earliest, *map(free_at.__getitem__, wires)])
         finish = command.start + command.duration
-        free_at.update(dict.fromkeys(wires, finish))
+        for wire in wires:
+            free_at[wire] = finish
         end = max(end, finish)
         if command.name == "delay":
             delayed.update(command.ions)
@@ -68,10 +82,29 @@ def _set_starts(commands: Sequence[Command], readout: set[Command]) -> float:
     return end
 
 
+def _left_of_box(box: Command, nominal: bool) -> float:
+    used = box.boxed[-1].start - box.boxed[0].start + sum(map(_in_bodies, box.boxed))
+    if used > box.duration + DT and not nominal:
+        warnings.warn(
+            f"A box of {box.duration:.3g} s holds {used:.3g} s of operations, and so lasts that "
+            "long. Give it a longer duration, or none.",
+            stacklevel=2,
+        )
+    return max(box.duration - used, 0.0)
+
+
+def _in_bodies(command: Command) -> float:
+    """The seconds of a loop's rounds, or of the longest branch."""
+    each = [body.seconds + sum(map(_in_bodies, body.commands)) for body in command.bodies]
+    if command.name == "for_loop":
+        return num_rounds(command.instruction.operation) * sum(each) / len(each)
+    return max(each, default=0.0)
+
+
 def _wires(command: Command) -> Sequence[Hashable]:
     """What it holds while it lasts."""
     if command.strength is not None:
         return [*command.ions, _MOTION]
     if command.name == "measure":
-        return [*command.ions, *command.instruction.clbits]
+        return [*command.ions, *command.clbits]
     return command.ions

@@ -8,18 +8,16 @@ from dataclasses import dataclass
 import numpy as np
 from qiskit.circuit import ForLoopOp, Gate, Measure, QuantumCircuit
 
-from ..circuit.gate import FULL_ANGLE
 from ..circuit.reports import total_miss
 from ..synthesis import Floats
-from .channels import Channels, hazard
+from .commands import num_rounds
 from .drifts.error import drift_infidelity
-from .events import Precession, Pulse, Schedule
+from .events import Channels, Precession, Pulse, Schedule, hazard
 from .noise import readout_error
 from .prices import MISS_HAZARD
 from .schedule import schedule
 from .timing import pair_strength
 from .trap import Trap
-from .unroll import num_rounds
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -42,16 +40,24 @@ def estimate(circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False) -> E
 
     It takes unbound parameters and loop counters as 0.5, and a delay of unknown length as none.
     """
+    return estimate_and_hazard(circuit, trap, nominal=nominal)[0]
+
+
+def estimate_and_hazard(
+    circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False
+) -> tuple[Estimate, float]:
+    """The hazard is −ln(1 − error). It still tells circuits apart whose error rounds to 1."""
     played = schedule(circuit, trap, nominal=nominal)
     seconds, all_hazard, num_pulses, num_pairwise, strength = _totals(played, trap).tolist()
     all_hazard += drift_infidelity(played, trap) + MISS_HAZARD * total_miss(circuit)
-    return Estimate(
+    found = Estimate(
         duration=seconds,
         error=-math.expm1(-all_hazard) + 0.0,
         num_pulses=int(num_pulses),
         num_pairwise=int(num_pairwise),
         total_strength=strength,
     )
+    return found, all_hazard
 
 
 def _totals(played: Schedule, trap: Trap) -> Floats:
@@ -63,7 +69,7 @@ def _totals(played: Schedule, trap: Trap) -> Floats:
             all_hazard += event.hazard
         elif isinstance(event, Pulse):
             num_pulses += 1
-            strength += abs(event.theta) / FULL_ANGLE
+            strength += event.strength
         elif isinstance(event, Precession):
             continue
         elif isinstance(event.operation, ForLoopOp):

@@ -1,36 +1,50 @@
-"""What a simulator plays: operations, and the noise between them, in order."""
+"""What the estimate adds up and a simulator plays: operations, and the noise between them."""
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
+from functools import cached_property
 from typing import NamedTuple
 
+import numpy as np
 from qiskit.circuit import BreakLoopOp, Clbit, ContinueLoopOp, Operation, QuantumCircuit
 
-from .channels import Channels
+from ..circuit.interaction import Interaction
+from ..synthesis import Floats, Indices
 
 JUMPS = BreakLoopOp | ContinueLoopOp
 
 
 class Pulse(NamedTuple):
-    """The ions precess through its ``seconds`` too, with no event of their own."""
+    """A pulse on all ions, as `Trap.pulse` makes it. It turns pair (i, j) by θ·J_ij.
+
+    The ions precess through its ``seconds`` too, with no event of their own.
+    """
 
     theta: float
     seconds: float
+    couplings: Floats
+    """Its own J. Pulses that have the same one may share the array."""
+    strength: float
+    errs_as: Interaction
+    exposure: float
+    """Its noise is that of a pulse of ``errs_as`` at this strength."""
 
 
 class Action(NamedTuple):
-    """Any other operation. Control flow comes with a schedule for each of its bodies.
+    """Any other operation. Its ions and clbits are those of the outermost circuit.
 
-    A ``for`` loop has one body, or one for each round if its counter is an angle. A body keeps its
-    own clbits, which stand for ``clbits`` in order.
+    Control flow comes with a schedule for each of its bodies. A ``for`` loop has one body, or one
+    for each round if its counter is an angle.
     """
 
     operation: Operation
     ions: Sequence[int]
     clbits: Sequence[Clbit] = ()
     bodies: Sequence[Schedule] = ()
+    outer_bits: Mapping[Clbit, Clbit] = {}
+    """Takes the clbits that its condition names to those of the outermost circuit."""
 
 
 class Precession(NamedTuple):
@@ -43,6 +57,34 @@ class Precession(NamedTuple):
     seconds: float
 
 
+@dataclass(frozen=True, eq=False)
+class Channels:
+    """Independent Pauli channels, one on each row of ``ions``.
+
+    Depolarizing replaces those ions by the fully mixed state with probability ``rates``. Dephasing
+    applies Z to one ion with that probability.
+    """
+
+    ions: Indices
+    rates: Floats
+    is_dephasing: bool = False
+
+    @property
+    def width(self) -> int:
+        return self.ions.shape[1]
+
+    @cached_property
+    def hazard(self) -> float:
+        """−ln of the chance that none applies a Pauli other than the identity."""
+        share = 1.0 if self.is_dephasing else 1 - 0.25**self.width
+        return hazard(share * self.rates)
+
+
+def hazard(probabilities: Floats | float) -> float:
+    """Finite even for a certain error, so that it can serve as a price."""
+    return float(-np.log1p(-np.minimum(probabilities, 1 - 1e-16)).sum())
+
+
 Event = Pulse | Action | Channels | Precession
 
 
@@ -51,5 +93,13 @@ class Schedule:
     circuit: QuantumCircuit
     events: list[Event] = field(default_factory=list)
     final_measurements: list[Action] = field(default_factory=list)
+    """In order. One ion may be read several times, with a readout error of its own each time."""
     seconds: float = 0.0
     """Without the time in the bodies of control flow."""
+
+    def all_events(self) -> Iterator[Event]:
+        """With those in the bodies of control flow, and the final measurements."""
+        for event in (*self.events, *self.final_measurements):
+            yield event
+            for body in event.bodies if isinstance(event, Action) else ():
+                yield from body.all_events()

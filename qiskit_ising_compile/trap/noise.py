@@ -9,7 +9,7 @@ import numpy as np
 
 from ..circuit.interaction import Interaction
 from ..synthesis import check_number
-from .channels import Channels, dephasing, depolarizing
+from .events import Channels
 
 
 @dataclass(frozen=True)
@@ -108,6 +108,14 @@ def readout_error(noise: Noise) -> float:
 def drifts(noise: Noise) -> tuple[float, float]:
     """``detuning`` and ``pulse_drift``."""
     return (noise.detuning, noise.pulse_drift) if isinstance(noise, PhysicalNoise) else (0.0, 0.0)
+
+
+def depolarizing(ions: list[int], rate: float) -> list[Channels]:
+    return [Channels(np.array([ions]), np.array([rate]))] if rate else []
+
+
+def dephasing(ion: int, rate: float) -> list[Channels]:
+    return [Channels(np.array([[ion]]), np.array([rate]), is_dephasing=True)] if rate else []
 
 
 def _pair_survival(noise: PhysicalNoise) -> float:

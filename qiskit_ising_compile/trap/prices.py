@@ -11,7 +11,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
 from ..synthesis import Cost, as_cost, price
-from .channels import Channels
+from .events import Channels
 from .noise import (
     DepolarizingNoise,
     after_pair_gate,

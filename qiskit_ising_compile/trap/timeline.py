@@ -2,17 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import InitVar, astuple, dataclass
 
+import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from .clock import CLASSICAL
-from .commands import Routine
-from .schedule import timed
+from ..synthesis import Floats
+from .clock import CLASSICAL, timed
+from .commands import Routine, check_unrolled_size, each_round
 from .trap import Trap
-from .unroll import check_unrolled_size, each_round
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -27,34 +26,51 @@ class Step:
     duration: float
     clbit: int | None = None
     """Where a measurement is stored."""
+    native: InitVar[Floats | None] = None
+    """A pulse's J. It is no field, so that ``asdict`` of a step stays plain numbers."""
+
+    def __post_init__(self, native: Floats | None) -> None:
+        object.__setattr__(self, "native", native)
+
+    @property
+    def couplings(self) -> Floats | None:
+        """A pulse's n × n RZZ angles, or RXX angles if it is ``ms``. None for any other step."""
+        native = vars(self).get("native")
+        return None if native is None else self.angle * native
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Step) or astuple(self) != astuple(other):
+            return False
+        mine, theirs = self.couplings, other.couplings
+        # A pulse from an old pickle does not know its couplings.
+        return mine is None or theirs is None or np.array_equal(mine, theirs)
 
 
 def timeline(circuit: QuantumCircuit, trap: Trap) -> list[Step]:
     routine = timed(circuit, trap)
     check_unrolled_size(circuit)
     steps: list[Step] = []
-    _write(routine, 0.0, range(circuit.num_clbits), steps)
+    _write(routine, 0.0, circuit, steps)
     # The sort is stable, so an RZ stays ahead of the gate that starts with it.
     return sorted(steps, key=lambda step: step.start)
 
 
-def _write(routine: Routine, offset: float, clbits: Sequence[int], steps: list[Step]) -> float:
+def _write(routine: Routine, offset: float, outermost: QuantumCircuit, steps: list[Step]) -> float:
     """Add the steps of a routine that starts at ``offset``, and return when it ends."""
-    clbit_of = dict(zip(routine.circuit.clbits, clbits, strict=True))
     origin = 0.0  # The routine's own clock reads this at ``offset``.
     for command in routine.commands:
-        own = [clbit_of[clbit] for clbit in command.instruction.clbits]
         start = offset + (command.start - origin)
         if command.name == "for_loop":
             offset, origin = start, command.start
             for body in each_round(command.instruction.operation, command.bodies):
-                offset = _write(body, offset, own, steps)
+                offset = _write(body, offset, outermost, steps)
         elif command.name in CLASSICAL:
             raise QiskitError(
                 f"A timeline is one fixed list of operations, and cannot hold '{command.name}'. "
                 "backend.estimate(circuit) gives the duration of the worst case."
             )
         elif command.name != "barrier":
+            is_measure = command.name == "measure"
             steps.append(
                 Step(
                     name=command.name,
@@ -62,7 +78,8 @@ def _write(routine: Routine, offset: float, clbits: Sequence[int], steps: list[S
                     angle=command.angle,
                     start=start,
                     duration=command.duration,
-                    clbit=own[0] if own else None,
+                    clbit=outermost.find_bit(*command.clbits).index if is_measure else None,
+                    native=command.pulse.couplings if command.pulse else None,
                 )
             )
     return offset + (routine.seconds - origin)

@@ -2,9 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 
+from qiskit.circuit import Operation
+
+from ..circuit.gate import FULL_ANGLE, Angle
 from ..circuit.interaction import Interaction
+from .events import Pulse
 from .noise import Noise
 from .timing import Timing
 
@@ -30,3 +35,26 @@ class Trap:
     @property
     def pair_gate(self) -> str | None:
         return {"cx": "cx", "rzz": "rzz", "hybrid": "rzz"}.get(self.entangler)
+
+    def pulse(
+        self, gate: Operation, ions: Sequence[int], number: Callable[[Angle], float] = float
+    ) -> Pulse | None:
+        """The pulse that a gate on these ions is, or None if the trap cannot play it as one.
+
+        Only this decides which J a pulse may have, how long it lasts and how it errs. Everything
+        else asks the pulse. ``number`` gives the value of an angle.
+        """
+        interaction, size = self.interaction, self.num_ions
+        found = interaction.angle_of(gate, ions) if self.has_pulses else None
+        if found is None:
+            return None
+        theta = number(found)
+        strength = abs(theta) / FULL_ANGLE
+        return Pulse(
+            theta=theta,
+            seconds=self.timing.pulse_seconds(strength, size),
+            couplings=interaction.couplings,
+            strength=strength,
+            errs_as=interaction,
+            exposure=self.timing.pulse_exposure(strength, size),
+        )

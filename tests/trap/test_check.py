@@ -32,14 +32,6 @@ def test_loops_past_the_limit_are_refused_at_once(call):
         getattr(TrappedIonBackend(1), call)(circuit)
 
 
-def test_a_box_is_refused_by_name():
-    circuit = QuantumCircuit(1)
-    with circuit.box():
-        circuit.x(0)
-    with pytest.raises(QiskitError, match="has no 'box'"):
-        TrappedIonBackend(1).run(circuit)
-
-
 def test_an_absurd_number_of_shots_is_refused_by_name():
     with pytest.raises(QiskitError, match="shots must be from 1 to 10000000"):
         TrappedIonBackend(1).run(QuantumCircuit(1), shots=10**12)

@@ -9,8 +9,7 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit import Parameter
 
 from qiskit_ising_compile import GlobalIsingGate, PhysicalNoise, Timing, TrappedIonBackend
-from qiskit_ising_compile.trap.channels import Channels
-from qiskit_ising_compile.trap.events import Precession
+from qiskit_ising_compile.trap.events import Channels, Precession
 from qiskit_ising_compile.trap.schedule import schedule
 
 TIMING = Timing(flip=3e-6, pair=70e-6, measure=110e-6, reset=17e-6)

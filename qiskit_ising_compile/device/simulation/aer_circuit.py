@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from functools import lru_cache
 
 import numpy as np
@@ -21,13 +21,12 @@ from qiskit.circuit import (
 from qiskit.circuit.library import DiagonalGate
 from qiskit_aer.noise import depolarizing_error, pauli_error
 
-from ...circuit.gate import FULL_ANGLE
-from ...trap.channels import Channels
-from ...trap.events import JUMPS, Action, Event, Precession, Pulse, Schedule
+from ...circuit.gate import FULL_ANGLE, coupled_pairs
+from ...trap.commands import num_rounds
+from ...trap.events import JUMPS, Action, Channels, Event, Precession, Pulse, Schedule
 from ...trap.noise import drifts
 from ...trap.timing import pair_angle
 from ...trap.trap import Trap
-from ...trap.unroll import num_rounds
 from .conditions import on_outer_bits
 from .precession import with_precession
 
@@ -53,7 +52,7 @@ class AerCircuit:
         self.circuit = QuantumCircuit(
             qubits, [*template.clbits, self._coin, self._broke], *template.cregs
         )
-        self._extend(self.circuit, events, {bit: bit for bit in template.clbits})
+        self._extend(self.circuit, events)
 
     def draw_angles(self, shots: int, rng: np.random.Generator) -> dict[Parameter, list[float]]:
         """For each shot. There are none without drifts."""
@@ -73,16 +72,12 @@ class AerCircuit:
         return self._parameters.setdefault((mean, spread, source), Parameter(name))
 
     def _extend(
-        self,
-        circuit: QuantumCircuit,
-        events: Sequence[Event],
-        outer: Mapping[Clbit, Clbit],
-        is_round: bool = False,
+        self, circuit: QuantumCircuit, events: Sequence[Event], is_round: bool = False
     ) -> QuantumCircuit:
-        """``outer`` takes the events' clbits to ours. ``is_round`` is for `_rounds`."""
+        """``is_round`` says that a ``break`` here ends a loop of `_rounds`."""
         for event in with_precession(events, self._trap):
             if isinstance(event, Pulse):
-                self._pulse(circuit, event.theta)
+                self._pulse(circuit, event)
             elif isinstance(event, Channels):
                 self._channels(circuit, event)
             elif isinstance(event, Precession):
@@ -95,37 +90,34 @@ class AerCircuit:
                     circuit, type(event.operation)(circuit.num_qubits, circuit.num_clbits)
                 )
             elif event.bodies:
-                self._control_flow(circuit, event, outer, is_round)
+                self._control_flow(circuit, event, is_round)
             else:
-                self._action(circuit, event._replace(clbits=[outer[bit] for bit in event.clbits]))
+                self._action(circuit, event)
         return circuit
 
-    def _control_flow(
-        self, circuit: QuantumCircuit, action: Action, outer: Mapping[Clbit, Clbit], is_round: bool
-    ) -> None:
-        operation, clbits = action.operation, [outer[bit] for bit in action.clbits]
+    def _control_flow(self, circuit: QuantumCircuit, action: Action, is_round: bool) -> None:
+        operation = action.operation
         if isinstance(operation, ForLoopOp) and len(action.bodies) > 1:
-            self._rounds(circuit, action.bodies, clbits)
+            self._rounds(circuit, action.bodies)
             return
         is_round = is_round and not isinstance(operation, ForLoopOp | WhileLoopOp)
-        blocks = [self._block(body, clbits, is_round) for body in action.bodies]
+        blocks = [self._block(body, is_round) for body in action.bodies]
         if isinstance(operation, ForLoopOp):
             _append_on_all(circuit, ForLoopOp(range(num_rounds(operation)), None, *blocks))
         else:
-            _append_on_all(circuit, on_outer_bits(operation, blocks, outer, self.circuit))
+            _append_on_all(
+                circuit, on_outer_bits(operation, blocks, action.outer_bits, self.circuit)
+            )
 
-    def _block(self, body: Schedule, clbits: Sequence[Clbit], is_round: bool) -> QuantumCircuit:
-        outer = dict(zip(body.circuit.clbits, clbits, strict=True))
+    def _block(self, body: Schedule, is_round: bool) -> QuantumCircuit:
         block = QuantumCircuit(self.circuit.qubits, self.circuit.clbits)
-        return self._extend(block, body.events, outer, is_round)
+        return self._extend(block, body.events, is_round)
 
-    def _rounds(
-        self, circuit: QuantumCircuit, bodies: Sequence[Schedule], clbits: Sequence[Clbit]
-    ) -> None:
+    def _rounds(self, circuit: QuantumCircuit, bodies: Sequence[Schedule]) -> None:
         """A loop with a body for each round. Each is a loop of one round, so that it can jump."""
         for body in bodies:
             once = QuantumCircuit(circuit.qubits, circuit.clbits)
-            _append_on_all(once, ForLoopOp(range(1), None, self._block(body, clbits, True)))
+            _append_on_all(once, ForLoopOp(range(1), None, self._block(body, True)))
             _append_on_all(circuit, IfElseOp((self._broke, 0), once))
         self._set_broke(circuit, False)
 
@@ -147,18 +139,16 @@ class AerCircuit:
         if self._pulse_drift and operation.name == "cx":
             circuit.rzx(self._drifting(0, -self._pulse_drift * FULL_ANGLE), *ions)
 
-    def _pulse(self, circuit: QuantumCircuit, theta: float) -> None:
-        interaction = self._trap.interaction
-        ions, is_xx = range(interaction.num_ions), interaction.name == "ms"
-        pairs, couplings = interaction.pairs
+    def _pulse(self, circuit: QuantumCircuit, pulse: Pulse) -> None:
+        ions, is_xx = range(len(pulse.couplings)), self._trap.entangler == "ms"
         if is_xx:
             circuit.h(ions)
         if len(ions) <= _MOST_IONS_FOR_DIAGONAL and not self._pulse_drift:
             spins = 1 - 2 * (np.arange(2 ** len(ions))[:, None] >> np.array(ions) & 1)
-            energies = ((spins @ interaction.couplings) * spins).sum(axis=1) / 2
-            circuit.append(DiagonalGate(np.exp(-0.5j * theta * energies).tolist()), ions)
+            energies = ((spins @ pulse.couplings) * spins).sum(axis=1) / 2
+            circuit.append(DiagonalGate(np.exp(-0.5j * pulse.theta * energies).tolist()), ions)
         else:
-            for pair, angle in zip(pairs.tolist(), (theta * couplings).tolist(), strict=True):
+            for *pair, angle in coupled_pairs(len(ions), pulse.theta * pulse.couplings):
                 circuit.rzz(self._drifting(angle, self._pulse_drift * angle), *pair)
         if is_xx:
             circuit.h(ions)

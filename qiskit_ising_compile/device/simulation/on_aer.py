@@ -11,13 +11,11 @@ from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 
-from ...trap.channels import Channels
-from ...trap.events import Event, Schedule
+from ...trap.commands import num_rounds
+from ...trap.events import Channels, Event, Schedule
 from ...trap.noise import readout_error
 from ...trap.trap import Trap
-from ...trap.unroll import num_rounds
 from .aer_circuit import AerCircuit
-from .progress import report_shares_of
 
 # Seconds for each instruction, on the machine that measured those in trajectories/batches.py.
 _TO_HAND_OVER = 1e-4
@@ -62,14 +60,19 @@ def measuring_all(events: Sequence[Event], trap: Trap, num_ions: int) -> AerCirc
 
 
 def dynamic(
-    played: Schedule, trap: Trap, num_ions: int, shots: int, rng: np.random.Generator
+    played: Schedule,
+    trap: Trap,
+    num_ions: int,
+    shots: int,
+    rng: np.random.Generator,
+    advance: Callable[[float], object],
 ) -> list[int]:
     """The clbits of each shot, with any measurements, resets and control flow on the way."""
     built = AerCircuit([*played.events, *played.final_measurements], played.circuit, trap, num_ions)
     readout, misread = NoiseModel(), readout_error(trap.noise)
     for ion in range(num_ions if misread else 0):
         readout.add_readout_error([[1 - misread, misread], [misread, 1 - misread]], [ion])
-    return shot_by_shot(built, shots, rng, report_shares_of(shots), noise_model=readout)
+    return shot_by_shot(built, shots, rng, advance, noise_model=readout)
 
 
 def shot_by_shot(

@@ -34,7 +34,7 @@ def with_precession(events: Iterable[Event], trap: Trap) -> Iterator[Event]:
 
 def num_slices(pulse: Pulse, trap: Trap) -> int:
     """XX does not commute with precession, so the two alternate."""
-    coupling = np.linalg.norm(trap.interaction.couplings, axis=1).max()
+    coupling = np.linalg.norm(pulse.couplings, axis=1).max()
     angle = max(abs(pulse.theta) * coupling, math.tau * drifts(trap.noise)[0] * pulse.seconds)
     if angle > _MOST_SLICES * _SLICE_ANGLE:
         raise QiskitError(

@@ -12,15 +12,13 @@ from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
 
 from ...synthesis import Indices
-from ...trap.channels import Channels
-from ...trap.events import Action, Event, Pulse, Schedule
+from ...trap.events import Action, Channels, Event, Pulse, Schedule
 from ...trap.noise import drifts, readout_error
 from ...trap.trap import Trap
 from . import on_aer
 from .precession import num_slices
-from .progress import report_shares_of
 from .trajectories.batches import Trajectories
-from .used_ions import all_events, renumbered, used_ions
+from .used_ions import renumbered, used_ions
 
 
 @cache
@@ -40,27 +38,33 @@ def check_runnable(played: Schedule, trap: Trap) -> None:
             f"{most} ions. backend.estimate(circuit) needs no simulation."
         )
     if trap.entangler == "ms" and drifts(trap.noise)[0]:
-        for event in all_events(played):
+        for event in played.all_events():
             if isinstance(event, Pulse):
                 num_slices(event, trap)
 
 
-def simulate(played: Schedule, trap: Trap, shots: int, rng: np.random.Generator) -> list[int]:
-    """The classical bits of each shot, as an integer."""
+def simulate(
+    played: Schedule,
+    trap: Trap,
+    shots: int,
+    rng: np.random.Generator,
+    advance: Callable[[float], object],
+) -> list[int]:
+    """The classical bits of each shot, as an integer. ``advance`` hears of each share of work."""
     is_static = _is_static(played)
     if not (played.final_measurements if is_static else played.circuit.num_clbits):
-        report_shares_of(shots)(1)
+        advance(1)
         return []
     ions = used_ions(played, trap)
     if len(ions) < trap.num_ions:
         played = renumbered(played, {ion: number for number, ion in enumerate(ions)})
     if not is_static:
-        return on_aer.dynamic(played, trap, len(ions), shots, rng)
+        return on_aer.dynamic(played, trap, len(ions), shots, rng, advance)
 
-    outcomes = _final_state(played.events, trap, len(ions), shots, rng)
+    outcomes = _final_state(played.events, trap, len(ions), shots, rng, advance)
     circuit = played.circuit
     values = np.zeros(shots, int if circuit.num_clbits < 64 else object)
-    for _, (ion,), (clbit,), _ in played.final_measurements:
+    for _, (ion,), (clbit,), *_ in played.final_measurements:
         bits = (outcomes >> ion & 1) ^ (rng.random(shots) < readout_error(trap.noise))
         place = circuit.find_bit(clbit).index
         values = values & ~(1 << place) | bits.astype(values.dtype) << place
@@ -81,7 +85,12 @@ def _is_static(played: Schedule) -> bool:
 
 
 def _final_state(
-    events: list[Event], trap: Trap, num_ions: int, shots: int, rng: np.random.Generator
+    events: list[Event],
+    trap: Trap,
+    num_ions: int,
+    shots: int,
+    rng: np.random.Generator,
+    advance: Callable[[float], object],
 ) -> Indices:
     """The bits of all ions in each shot, before any is misread."""
     # Depolarizing all ions commutes with everything here, and leaves uniform bits.
@@ -93,7 +102,6 @@ def _final_state(
             others.append(event)
     outcomes = rng.integers(2**num_ions, size=shots)
     survivors = np.flatnonzero(rng.random(shots) < survival)
-    advance = report_shares_of(shots)
     if len(survivors):
         outcomes[survivors] = _by_quickest_route(
             others, trap, num_ions, len(survivors), rng, advance

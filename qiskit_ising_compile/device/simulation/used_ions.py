@@ -2,28 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 
 import numpy as np
 
-from ...trap.channels import Channels
-from ...trap.events import JUMPS, Action, Event, Precession, Pulse, Schedule
+from ...trap.events import JUMPS, Action, Channels, Event, Precession, Pulse, Schedule
 from ...trap.trap import Trap
-
-
-def all_events(played: Schedule) -> Iterator[Event]:
-    """With those in the bodies of control flow, and the final measurements."""
-    for event in (*played.events, *played.final_measurements):
-        yield event
-        for body in event.bodies if isinstance(event, Action) else ():
-            yield from all_events(body)
 
 
 def used_ions(played: Schedule, trap: Trap) -> list[int]:
     """Those that a gate, measurement or reset acts on. Time does nothing to the rest, in |0⟩."""
     ions: set[int] = set()
-    for event in all_events(played):
+    for event in played.all_events():
         if isinstance(event, Pulse):
             return list(range(trap.num_ions))
         if isinstance(event, Action) and not (event.bodies or isinstance(event.operation, JUMPS)):

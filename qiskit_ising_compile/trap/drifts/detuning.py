@@ -45,7 +45,7 @@ def _through_pulses(kept: Floats, run: PulseRun, spins: Floats, trap: Trap) -> F
     for position, (gap, pulse) in enumerate(run.steps):
         vectors = gap.turn @ vectors + gap.seconds[:, :, None]
         signs = signs * np.sign(gap.turn[:, Z, Z]) if position else signs
-        angles = pulse.theta * (trap.interaction.couplings * signs) @ spins.T
+        angles = pulse.theta * (pulse.couplings * signs) @ spins.T
         half_turns = np.exp(0.5j * angles)
         across = (vectors[:, X] + 1j * vectors[:, Y]) * half_turns
         if field_axis(trap) == Z:

@@ -9,10 +9,10 @@ import numpy as np
 from qiskit.circuit import ForLoopOp
 
 from ...synthesis import Floats
+from ..commands import each_round, num_rounds, unrolled_size
 from ..events import Action, Event, Schedule
 from ..noise import drifts
 from ..trap import Trap
-from ..unroll import each_round, num_rounds, unrolled_size
 from .detuning import squared_seconds
 from .pulse_drift import squared_angles
 from .runs import into_runs

@@ -52,8 +52,10 @@ def _through_pulses(kept: Floats, run: PulseRun, trap: Trap) -> float:
     for position, (gap, _) in enumerate(run.steps):
         later = gap.turn @ later if position else later
         signs.append(np.sign(later[:, Z, Z]))
-    thetas, rows = np.array([pulse.theta for _, pulse in run.steps]), np.array(signs)
-    angles = trap.interaction.couplings * (rows.T * thetas @ rows)
+    angles = sum(
+        pulse.couplings * np.outer(pulse.theta * row, row)
+        for (_, pulse), row in zip(run.steps, signs, strict=True)
+    )
     added = np.sum(angles * (angles + 2 * kept[:, :, Z, Z])) / 2
     kept[:, :, Z, Z] += angles
     # A coupling spreads all but a cosine of an ion's X and Y to the other ion.

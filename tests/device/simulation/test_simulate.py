@@ -14,8 +14,8 @@ from qiskit_ising_compile import (
     PhysicalNoise,
     TrappedIonBackend,
 )
+from qiskit_ising_compile.device.job import reporting_shots
 from qiskit_ising_compile.device.simulation import on_aer
-from qiskit_ising_compile.device.simulation.progress import reporting_shots
 from tests.reference import assert_counts_match, qaoa
 
 
@@ -173,3 +173,17 @@ def test_shots_with_and_without_errors_come_in_random_order():
     right = (1 - 0.05 * 2 / 3) ** 12
     for part in np.split(np.array(memory) == "1" * 12, 4):
         assert_counts_match(dict(enumerate(np.bincount(part))), {0: 1 - right, 1: right})
+
+
+@pytest.mark.parametrize("has_barrier", [False, True])
+def test_measuring_again_needs_no_second_state_and_misreads_anew(has_barrier, monkeypatch):
+    monkeypatch.delattr(on_aer, "dynamic")
+    circuit = QuantumCircuit(1, 3)
+    circuit.ry(pi / 3, 0)
+    for clbit in (0, 1, 0):
+        circuit.measure(0, clbit)
+        if has_barrier:
+            circuit.barrier()
+    backend = TrappedIonBackend(1, noise=PhysicalNoise(single_qubit_error=0, readout_error=0.1))
+    wanted = {"000": 0.75 * 0.81 + 0.25 * 0.01, "011": 0.25 * 0.81 + 0.75 * 0.01}
+    assert_counts_match(counts(backend, circuit, 20_000), wanted | {"001": 0.09, "010": 0.09})

@@ -24,8 +24,8 @@ from scipy.linalg import expm
 
 from qiskit_ising_compile import PhysicalNoise, TrappedIonBackend, power_law_couplings
 from qiskit_ising_compile.device.simulation.trajectories import batches
-from qiskit_ising_compile.trap.channels import Channels, dephasing, depolarizing
-from qiskit_ising_compile.trap.events import Action, Precession, Pulse
+from qiskit_ising_compile.trap.events import Action, Channels, Precession, Pulse
+from qiskit_ising_compile.trap.noise import dephasing, depolarizing
 from tests.reference import assert_counts_match
 
 ENTANGLERS = ["global_ising", "ms", "cx", "rzz", "hybrid"]
@@ -43,7 +43,9 @@ def random_events(trap, rng, length=14, is_noisy=True):
         if trap.noise.detuning:
             between.append(Precession(pair[1], 0.3))
         if kind < 2 and trap.has_pulses:
-            events.append(Pulse(angle / 2, 0.4))
+            events.append(
+                trap.pulse(trap.interaction.gate(angle / 2), range(size))._replace(seconds=0.4)
+            )
         elif kind < 4 and trap.pair_gate == "rzz":
             events.append(Action(RZZGate(angle), pair))
         elif kind < 4 and trap.pair_gate == "cx":

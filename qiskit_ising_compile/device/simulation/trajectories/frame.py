@@ -26,7 +26,7 @@ _Angles = dict[tuple[int, int], Floats]
 
 class Frame:
     def __init__(self, trap: Trap, num_ions: int, num_rows: int, rng: np.random.Generator) -> None:
-        self._trap, shape = trap, (num_ions, num_rows)
+        shape = num_ions, num_rows
         self._signs = np.ones(shape)  # −1 for a flip.
         self._phases = np.zeros(shape)
         self._matrices: dict[int, Amplitudes] = {}
@@ -45,7 +45,7 @@ class Frame:
         """Take the steps of one layer, and hand over what the state vectors need of them."""
         signs, phases = self._signs, self._phases
         angles: _Angles = defaultdict(lambda: np.zeros(signs.shape[1]))
-        pulses: list[tuple[float, Floats]] = []
+        pulses: list[tuple[Ising, Floats]] = []
         for step in steps:
             ion = step.ions[0]
             if isinstance(step, Site):
@@ -63,7 +63,7 @@ class Frame:
             elif isinstance(step, Turn | Tilt):
                 self._turn(ion, step)
             elif isinstance(step, Ising):
-                pulses.append((step.theta, signs.copy()))
+                pulses.append((step, signs.copy()))
             else:
                 other, pair = step.ions[1], (min(step.ions), max(step.ions))
                 if isinstance(step, Pair):
@@ -92,11 +92,13 @@ class Frame:
         self._matrices[ion] = gate[:, :1] * upper + gate[:, 1:] * lower
         self._phases[ion], self._signs[ion] = 0, 1
 
-    def _add_pulses(self, pulses: Sequence[tuple[float, Floats]], angles: _Angles) -> None:
-        thetas, signs = map(np.array, zip(*pulses, strict=True))
-        for ion, couplings in enumerate(self._trap.interaction.couplings):
-            sums = np.einsum("pr,pir->ir", thetas[:, None] * signs[:, ion], signs[:, ion + 1 :])
-            sums *= couplings[ion + 1 :, None] * (1 + self._pulse_drift)
+    def _add_pulses(self, pulses: Sequence[tuple[Ising, Floats]], angles: _Angles) -> None:
+        played = np.array([pulse.theta * pulse.couplings for pulse, _ in pulses])
+        signs = np.array([signs for _, signs in pulses])
+        for ion in range(len(self._signs)):
+            later = np.s_[:, ion + 1 :]
+            sums = np.einsum("pi,pr,pir->ir", played[:, ion][later], signs[:, ion], signs[later])
+            sums *= 1 + self._pulse_drift
             for other, angle in enumerate(sums, ion + 1):
                 angles[ion, other] += angle
 

@@ -19,8 +19,8 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....circuit.gate import FULL_ANGLE
-from ....trap.channels import Channels
-from ....trap.events import Action, Event, Precession, Pulse
+from ....synthesis import Floats
+from ....trap.events import Action, Channels, Event, Precession, Pulse
 from ....trap.noise import drifts
 from ....trap.timing import pair_angle
 from ....trap.trap import Trap
@@ -71,6 +71,7 @@ class Ising(NamedTuple):
 
     ions: Sequence[int]
     theta: float
+    couplings: Floats
 
 
 class Parity(NamedTuple):
@@ -95,7 +96,7 @@ def to_steps(events: Iterable[Event], trap: Trap, num_ions: int) -> tuple[list[S
             kind = Tilt if is_ms else Shift
             writer.add(kind([event.ion], seconds=event.seconds))
         elif isinstance(event, Pulse):
-            writer.add(Ising(range(num_ions), event.theta))
+            writer.add(Ising(range(num_ions), event.theta, event.couplings))
         else:
             writer.gate(event)
     basis = [Turn([ion], _HADAMARD) for ion in range(num_ions) if is_ms]
