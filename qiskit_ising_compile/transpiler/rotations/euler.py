@@ -23,12 +23,18 @@ _TILTS = {
 """Quarter turns about X and Y, which bring the other axes to Z; and no turn."""
 
 
-def quarters(angle: Angle) -> int | None:
+def wrapped(angle: Angle) -> Angle:
+    """The same rotation within one turn. Dividing by a rounded π would spoil a large angle."""
+    if type(angle) is float and abs(angle) > math.tau:
+        return math.atan2(math.sin(angle), math.cos(angle))
+    return angle
+
+
+def quarters(angle: Angle, tolerance: float = TOLERANCE) -> int | None:
     """k if the angle is kπ/2, which makes a rotation a Clifford."""
-    if type(angle) is not float:
+    if type(angle) is not float or abs(math.sin(2 * angle)) > 2 * tolerance:
         return None
-    nearest = round(angle / FULL_ANGLE)
-    return nearest if abs(angle - nearest * FULL_ANGLE) <= TOLERANCE else None
+    return round(wrapped(angle) / FULL_ANGLE)
 
 
 def euler_rotations(turn: Turn) -> list[tuple[int, Angle, int | None]]:

@@ -5,11 +5,11 @@ from __future__ import annotations
 from collections.abc import Hashable, Iterable, Sequence
 from typing import NamedTuple
 
-from ...circuit.gate import Angle
+from ...circuit.gate import FULL_ANGLE, Angle
 from ..blocks.gather import Block
 from ..blocks.steps import Turn
 from ..blocks.sums import add_up
-from .euler import euler_rotations, quarters
+from .euler import euler_rotations, quarters, wrapped
 from .frame import NEXT, Frame, Pauli, Signed, Z, factors
 
 
@@ -89,6 +89,7 @@ class _Reader:
             for first, second, angle in part:
                 if (turns := quarters(angle)) is None or (self._keep_couplings and turns & 1):
                     pauli = frame.times(held[first][Z], held[second][Z])
+                    angle = angle if turns is None else turns * FULL_ANGLE
                     turns = self._rotate(pauli, angle, self._keep_couplings)
                 if turns:
                     frame.couple(first, second, turns)
@@ -114,7 +115,7 @@ class _Reader:
 
     def _rotate(self, pauli: Signed, angle: Angle, keep: bool = False) -> int:
         """Add a rotation. If it merges into a Clifford, return the quarter turns still to apply."""
-        index = self._latest.get(pauli[0], -1)
+        index, angle = self._latest.get(pauli[0], -1), wrapped(angle)
         earlier = self.rotations[index] if index >= 0 else None
         if earlier and not self._anticommuting(pauli[0]) >> index:
             angle = add_up([angle, earlier.angle if earlier.pauli == pauli else -earlier.angle])

@@ -8,7 +8,7 @@ from itertools import repeat
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import Operation
+from qiskit.circuit import Gate, Operation
 from qiskit.circuit.library import RXGate, RYGate, RZGate
 
 from ...circuit.gate import FULL_ANGLE
@@ -25,6 +25,7 @@ from ..blocks.swaps import PERMUTATIONS, permute, without_swaps
 from ..blocks.terms import Term
 from ..blocks.two_qubit import shorten_runs
 from ..blocks.writer import Writer
+from .check import check
 from .frame import X, Y, Z
 from .player import Drive, Played, Rotate
 from .prices import Prices
@@ -108,7 +109,11 @@ class FrameRewriter(Rewriter):
         chooser = Chooser(renumbered, segment.freedom, lambda i: planned(i)[1], prices, effort)
         for span, played in chooser.choose():
             if played:
-                self._write_played(played, writer)
+                freedom = segment.freedom._replace(
+                    is_from_zero=segment.freedom.is_from_zero and span.start == 0,
+                    is_measured=segment.freedom.is_measured and span.stop == len(parts),
+                )
+                self._write_played(renumbered[span.start : span.stop], freedom, played, writer)
                 continue
             for index in span:
                 if isinstance(part := parts[index], Turn):
@@ -116,22 +121,25 @@ class FrameRewriter(Rewriter):
                 else:
                     self._write_plan(*planned(index), writer, blocks[index][1])
 
-    def _write_played(self, played: Played, writer: Writer) -> None:
-        writer.flush()
-        apply, trap = writer.dag.apply_operation_back, tuple(writer.dag.qubits)
-        qubits = [(writer.qubits[ion],) for ion in self._used]
+    def _write_played(
+        self, parts: Sequence[Part], freedom: Freedom, played: Played, writer: Writer
+    ) -> None:
         rotation = lru_cache(64)(lambda axis, angle: _GATES[axis](angle))
         # Spare ions wait in an eigenstate of the pulse.
-        tilted = [(writer.qubits[ion],) for ion in self._spare if self._drive.axis == X]
-        for qubit in tilted:
-            apply(RYGate(FULL_ANGLE), qubit, check=False)
+        tilted = range(len(self._used), len(self.ion_of)) if self._drive.axis == X else ()
+        gates: list[tuple[Gate, int | None]] = [(RYGate(FULL_ANGLE), ion) for ion in tilted]
         for gate in played.gates:
             if isinstance(gate, Rotate):
-                apply(rotation(gate.axis, gate.angle), qubits[gate.ion], check=False)
+                gates.append((rotation(gate.axis, gate.angle), gate.ion))
             else:
-                apply(self._interaction.gate(gate), trap, check=False)
-        for qubit in tilted:
-            apply(RYGate(-FULL_ANGLE), qubit, check=False)
+                gates.append((self._interaction.gate(gate), None))
+        gates += [(RYGate(-FULL_ANGLE), ion) for ion in tilted]
+        check(parts, freedom, gates, played.ions, len(self._spare), self._drive.coupling)
+        writer.flush()
+        apply, trap = writer.dag.apply_operation_back, tuple(writer.dag.qubits)
+        qubits = [(writer.qubits[ion],) for ion in self._used + self._spare]
+        for operation, ion in gates:
+            apply(operation, trap if ion is None else qubits[ion], check=False)
         permute(writer.qubits, self._used, played.ions)
         permute(self.ion_of, self._used, played.ions)
 

@@ -15,7 +15,6 @@ from .moves import Route
 from .reading import Part, Reading, WideRotation, read
 from .search import land_rotations
 from .splits import Beam, weights
-from .state_vector import as_cliffords
 
 _WIDEST = (1, 4, 12, 48)
 """The beam, by level of effort."""
@@ -55,8 +54,6 @@ def routes(
 ) -> Iterator[tuple[Reading, Route]]:
     """Fan-outs, a search forwards, and from |0…0⟩ a search backwards."""
     size, num_rotations = reading.frame.size, len(reading.rotations)
-    if freedom.is_from_zero and num_rotations and (cliffords := as_cliffords(parts, size)):
-        yield from routes(cliffords, read(cliffords, size), freedom, beam)
     has_pushed = len(set(reading.marks)) > 1
     # Each block takes a move of fan-outs, where the search takes at most one a rotation.
     if len(reading.marks) <= num_rotations + 2 * size and WideRotation not in map(type, parts):

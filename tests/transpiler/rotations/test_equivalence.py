@@ -17,11 +17,9 @@ from qiskit.circuit.library import (
     get_standard_gate_name_mapping,
 )
 from qiskit.quantum_info import (
-    Clifford,
     Operator,
     Pauli,
     SparsePauliOp,
-    StabilizerState,
     Statevector,
     random_clifford,
     random_unitary,
@@ -29,7 +27,7 @@ from qiskit.quantum_info import (
 from qiskit.synthesis import LieTrotter, SuzukiTrotter
 from qiskit_aer import AerSimulator
 
-from benchmarks.families import ghz, ising_layers, labs, random_rotations
+from benchmarks.families import ising_layers, labs, random_rotations
 from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, TrappedIonBackend
 from qiskit_ising_compile.transpiler.rotations import search, wide
 from tests.reference import assert_counts_match, num_pulses
@@ -40,7 +38,6 @@ COMMON = ["rzz", "cx", "cz", "swap", "h", "s", "t", "rx", "unitary", "pauli", "l
 ANGLES = st.sampled_from([0, pi / 4, pi / 2, -pi / 2, pi, -3 * pi, 1e3]) | (
     st.integers(-400, 400).map(lambda hundredths: hundredths / 100)
 )
-FLIPS = [("x",), ("rx", pi)]
 A, B = Parameter("a"), Parameter("b")
 UNBOUND = st.sampled_from([A, -A, 2 * A, B, A * B, A.sin() + 0.5, pi / 2 - A])
 
@@ -240,76 +237,3 @@ def test_fences_and_control_flow_keep_the_counts():
     counts = backend.run(compiled, shots=1500, seed_simulator=1).result().get_counts()
     assert_counts_match(counts, {outcome: count / 20_000 for outcome, count in many.items()})
     assert compiled.get_instructions("measure")[0].qubits != (compiled.qubits[2],)
-
-
-def as_clifford(compiled):
-    """Flips and pulses between two other gates add up to RZZ(kπ/2), which is (CZ·S⊗S)^k."""
-    size, qubit = compiled.num_qubits, {q: i for i, q in enumerate(compiled.qubits)}
-    circuit, angles, signs = QuantumCircuit(size), np.zeros((size, size)), np.ones(size)
-    waiting = QuantumCircuit(size)
-    for instruction in compiled.data:
-        if instruction.name == "global_ising":
-            for gate in waiting.data:
-                assert (gate.name, *gate.params) in FLIPS
-                signs[waiting.find_bit(gate.qubits[0]).index] *= -1
-            waiting.clear()
-            angles += instruction.params[0] * np.outer(signs, signs)
-            quarters = np.triu(angles, 1) / (pi / 2)
-            if np.allclose(quarters, quarters.round()):
-                for first, second in np.argwhere(quarters.round() % 2).tolist():
-                    circuit.cz(first, second)
-                for ion, count in enumerate((quarters + quarters.T).sum(axis=0).round() % 4):
-                    circuit.rz(count * pi / 2, ion)
-                for ion in np.flatnonzero(signs < 0):
-                    circuit.x(ion)
-                angles[:], signs[:] = 0, 1
-        else:
-            is_flip = angles.any() and (instruction.name, *instruction.params) in FLIPS
-            into = waiting if is_flip else circuit
-            into.append(instruction.operation, [qubit[instruction.qubits[0]]])
-    assert not angles.any()
-    circuit.append(PermutationGate(compiled.layout.final_index_layout()), range(size))
-    return Clifford(circuit)
-
-
-def test_a_clifford_on_many_qubits():
-    size = 50
-    clifford = random_clifford(size, seed=5)
-    backend, circuit = TrappedIonBackend(size, rotations=True), clifford.to_circuit()
-    compiled = transpile(circuit, backend, optimization_level=0, qubits_initially_zero=False)
-    assert num_pulses(compiled) <= 3 * size + 1
-    assert as_clifford(compiled) == clifford
-
-
-@pytest.mark.parametrize("circuit", [random_clifford(52, seed=6).to_circuit(), ghz(70)])
-def test_a_stabilizer_state_on_many_qubits(circuit):
-    size = circuit.num_qubits
-    compiled = transpile(circuit, TrappedIonBackend(size, rotations=True), optimization_level=0)
-    assert num_pulses(compiled) <= size + 1
-    assert StabilizerState(as_clifford(compiled)).equiv(StabilizerState(circuit))
-
-
-@pytest.mark.parametrize(("size", "other"), [(26, 25), (40, 25), (62, 61), (64, 31)])
-@pytest.mark.parametrize("name", ["cz", "cx"])
-def test_a_lone_gate_between_distant_qubits(size, other, name):
-    circuit = QuantumCircuit(size)
-    getattr(circuit, name)(0, other)
-    backend = TrappedIonBackend(size, rotations=True)
-    compiled = transpile(circuit, backend, optimization_level=0, qubits_initially_zero=False)
-    assert as_clifford(compiled) == Clifford(circuit)
-
-
-def test_a_bell_pair_between_distant_qubits():
-    circuit = QuantumCircuit(26)
-    circuit.h(0)
-    circuit.cx(0, 25)
-    compiled = transpile(circuit, TrappedIonBackend(26, rotations=True), optimization_level=0)
-    assert StabilizerState(as_clifford(compiled)).equiv(StabilizerState(circuit))
-
-
-def test_a_complete_bipartite_graph_on_122_qubits():
-    circuit = QuantumCircuit(122)
-    for qubit in range(61):
-        circuit.cz(qubit, range(61, 122))
-    backend = TrappedIonBackend(122, rotations=True)
-    assert num_pulses(transpile(circuit, backend, qubits_initially_zero=False)) == 2

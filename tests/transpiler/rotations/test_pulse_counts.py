@@ -130,13 +130,6 @@ def test_a_ghz_state_in_one_pulse(spelling, level):
     assert pulses(circuit, level, from_zero=True) == 1
 
 
-@LEVELS
-def test_a_ghz_state_given_by_its_amplitudes(level):
-    circuit = QuantumCircuit(4)
-    circuit.initialize(np.array([1, *[0] * 14, 1j]) / np.sqrt(2))
-    assert pulses(circuit, level, from_zero=True) == 1
-
-
 def test_final_measurements_do_not_see_a_cz_graph():
     circuit = QuantumCircuit(6)
     circuit.rx(0.3, range(6))

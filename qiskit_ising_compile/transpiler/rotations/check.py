@@ -1,0 +1,246 @@
+"""The check that emitted gates do what their stretch does, at any number of ions.
+
+The stretch is followed by the inverse of the gates. Cliffords go into a tableau, and any other
+rotation into a list, where it may cancel an earlier one if it commutes with all in between. The
+gates are right if the list ends empty and the tableau as the identity, up to their `Freedom`.
+
+This repeats `reading` and `frame` on purpose, so that a fault there does not hide itself here.
+"""
+
+from __future__ import annotations
+
+import math
+import random
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cache, lru_cache
+
+import numpy as np
+from qiskit.circuit import Gate
+
+from ...circuit.gate import FULL_ANGLE, Angle
+from ...circuit.nominal import value_at
+from ...synthesis import Floats
+from ..blocks.steps import TOLERANCE, Turn
+from .euler import euler_rotations, quarters, wrapped
+from .frame import X, Y, Z
+from .reading import Part
+from .routes import Freedom
+
+_ROUNDING = 1e-7
+"""What may be left of angles that cancel, each of which was rounded to `TOLERANCE`."""
+_AXIS_OF = {"rx": X, "ry": Y, "rz": Z, "ms": X, "global_ising": Z}
+_MATRICES = {X: [[0, 1], [1, 0]], Y: [[0, -1j], [1j, 0]], Z: [[1, 0], [0, -1]]}
+
+_Pauli = tuple[int, int, int]
+"""(x, z, k) is i^k X^x Z^z, with a bit of x and of z for each qubit."""
+_Operation = tuple[Sequence[int], Sequence[int], Angle | Floats]
+"""Ions, their axes, and the angle of a rotation about that Pauli, or one angle for each pair."""
+
+
+def check(
+    stretch: Sequence[Part],
+    freedom: Freedom,
+    gates: Iterable[tuple[Gate, int | None]],
+    ions: Sequence[int],
+    num_spare: int,
+    coupling: float,
+) -> None:
+    """Raise unless the gates play the stretch and leave qubit q on ``ions[q]``.
+
+    Each gate comes with its ion, and a pulse with None. Spare ions are numbered last.
+    """
+    size = len(ions)
+    _require(sorted(ions) == list(range(size)), "two qubits end on one ion")
+    _require(freedom.may_permute or sorted(ions) == list(ions), "a qubit changes its ion")
+    rng = random.Random(0)
+    drawn = cache(lambda _: rng.uniform(0.1, 1))
+
+    @cache
+    def sample(angle: Angle) -> float:
+        """Unbound angles are compared at one random point."""
+        assert not isinstance(angle, float)
+        value = value_at(angle, {p: drawn(p) for p in sorted(angle.parameters, key=str)}) or 0j
+        return value.real + value.imag
+
+    def bound(operations: Iterable[_Operation]) -> list[_Operation]:
+        return [
+            each if isinstance(each[2], float | np.ndarray) else (*each[:2], sample(each[2]))
+            for each in operations
+        ]
+
+    wanted = _Circuit(size)
+    wanted.extend(bound(_of_stretch(stretch)), TOLERANCE)
+    emitted = bound(_of_gates(gates, size, num_spare, coupling))
+    if freedom.is_measured:
+        # Here the gates may lack a last diagonal Clifford, so cancel from the other end.
+        mirror = _Circuit(size)
+        for (x, z, power), angle in reversed(wanted.rotations.values()):
+            mirror.rotate((x, z, power), -angle, 0)
+        mirror.extend(emitted, _ROUNDING)
+        if not mirror.rotations and [mirror.rows[Z][ion] for ion in ions] == wanted.rows[Z]:
+            return
+    for axis, rows in wanted.rows.items():
+        wanted.rows[axis] = [rows[qubit] for qubit in np.argsort(ions)]
+    wanted.extend([(on, axes, -angle) for on, axes, angle in reversed(emitted)], _ROUNDING)
+    _require(not wanted.rotations, "their rotations differ")
+    keeps_zero = freedom.is_from_zero and not any(x or power for x, _, power in wanted.rows[Z])
+    _require(keeps_zero or wanted.rows == _Circuit(size).rows, "their Cliffords differ")
+
+
+class _Circuit:
+    """Pauli rotations, and then a Clifford U. ``rows[σ][ion]`` is U†σU, for X and Z."""
+
+    def __init__(self, size: int) -> None:
+        self.rows = {X: [(1 << q, 0, 0) for q in range(size)]}
+        self.rows[Z] = [(0, 1 << q, 0) for q in range(size)]
+        self.rotations: dict[int, tuple[_Pauli, float]] = {}
+        self._positions: dict[tuple[int, int], list[int]] = defaultdict(list)
+        self._with_x, self._with_z, self._count = [0] * size, [0] * size, 0
+        """For each qubit, a bit for each rotation that has this factor there."""
+
+    def extend(self, operations: Iterable[_Operation], tolerance: float) -> None:
+        rows = self.rows
+        for ions, axes, angle in operations:
+            if not isinstance(angle, float):
+                self._couple(axes[0], angle)
+                continue
+            pauli = (0, 0, 0)
+            for ion, axis in zip(ions, axes, strict=True):
+                if axis & X:
+                    pauli = _times(pauli, rows[X][ion], axis == Y)
+                if axis & Z:
+                    pauli = _times(pauli, rows[Z][ion])
+            if (turns := quarters(angle)) is None:
+                turns = self.rotate(pauli, wrapped(angle), tolerance)
+            if turns & 3:  # k quarter turns about P take a σ that anticommutes to (iP)^k σ.
+                pauli = pauli if turns & 1 else (0, 0, 0)
+                for ion, axis in zip(ions, axes, strict=True):
+                    for other in (X, Z):
+                        if other != axis:
+                            rows[other][ion] = _times(pauli, rows[other][ion], turns)
+
+    def rotate(self, pauli: _Pauli, angle: float, tolerance: float) -> int:
+        """Add a rotation. If it ends as a Clifford, return the quarter turns instead."""
+        x, z, _ = pauli
+        positions, xs, zs = self._positions[x, z], _ones(x), _ones(z)
+        position, clashes = positions[-1] if positions else None, 0
+        if position is not None:
+            for mask in [self._with_z[q] for q in xs] + [self._with_x[q] for q in zs]:
+                clashes ^= mask
+        is_new = position is None or clashes.bit_length() > position
+        if position is None or is_new:
+            position, self._count = self._count, self._count + 1
+        else:
+            earlier, more = self.rotations[position]
+            angle = angle + (more if earlier == pauli else -more)
+        turns = quarters(angle, tolerance)
+        if turns is None:
+            self.rotations[position] = pauli, angle
+            positions += [position] * is_new
+        elif not is_new:
+            del self.rotations[positions.pop()]
+        if is_new == (turns is None):
+            bit = 1 << position
+            for masks, qubits in ((self._with_x, xs), (self._with_z, zs)):
+                for qubit in qubits:
+                    masks[qubit] ^= bit
+        return turns or 0
+
+    def _couple(self, axis: int, angles: Floats) -> None:
+        turns = np.rint(angles / FULL_ANGLE).astype(int)
+        _require(np.abs(angles - turns * FULL_ANGLE).max() <= TOLERANCE, "pulses are no Clifford")
+        along, across = self.rows[axis], self.rows[Y ^ axis]
+        products: dict[bytes, _Pauli] = {}
+        is_odd = (turns & 1).astype(bool)
+        for ion, total in enumerate(turns.sum(axis=1).tolist()):
+            if (key := is_odd[ion].tobytes()) not in products:
+                products[key] = (0, 0, 0)
+                for other in np.flatnonzero(is_odd[ion]).tolist():
+                    products[key] = _times(products[key], along[other])
+            own = _times(along[ion], across[ion]) if total & 1 else across[ion]
+            across[ion] = _times(products[key], own, total)
+
+
+def _of_stretch(stretch: Sequence[Part]) -> Iterator[_Operation]:
+    for step in stretch:
+        if isinstance(step, list):
+            yield from (((first, second), (Z, Z), angle) for first, second, angle in step)
+        elif not isinstance(step, Turn):
+            yield step
+        elif step.matrix is None:
+            assert step.gate is not None
+            yield (step.ion,), (_AXIS_OF[step.gate.name],), step.gate.params[0]
+        else:
+            for axis, angle in _checked_euler(np.asarray(step.matrix, complex).tobytes()):
+                yield (step.ion,), (axis,), angle
+
+
+@lru_cache(maxsize=1024)
+def _checked_euler(data: bytes) -> list[tuple[int, Angle]]:
+    """A gate has many sets of Euler angles. Take the compiler's, and multiply them back."""
+    matrix = np.frombuffer(data, complex).reshape(2, 2)
+    rotations = [each[:2] for each in euler_rotations(Turn(0, matrix))]
+    for axis, angle in rotations:
+        matrix = matrix * math.cos(angle / 2) + 1j * math.sin(angle / 2) * matrix @ _MATRICES[axis]
+    _require(np.abs(matrix - matrix[0, 0] * np.eye(2)).max() <= _ROUNDING, "Euler angles are wrong")
+    return rotations
+
+
+def _of_gates(
+    gates: Iterable[tuple[Gate, int | None]], size: int, num_spare: int, coupling: float
+) -> Iterator[_Operation]:
+    """Pulses add up to one angle for each pair, through flips and turns about their own axis.
+
+    A spare ion has to lie along that axis, where its couplings are turns of the other ions.
+    """
+    tilts = [0.0] * num_spare
+    along, rows, thetas, signs, fields = 0, [], [], [1] * size, [0.0] * size
+    for gate, ion in [*gates, (None, 0)]:
+        axis, angle = (_AXIS_OF[gate.name], gate.params[0]) if gate else (0, 0.0)
+        if ion is None:
+            _require(set(tilts) <= {FULL_ANGLE * (axis == X)}, "a spare ion is off its axis")
+            _require(gate is not None and gate.num_qubits == size + num_spare, "a pulse is narrow")
+            along = axis
+            rows.append(signs.copy())
+            thetas.append(angle * coupling)
+        elif ion >= size:
+            _require(axis == Y, "a spare ion is turned")
+            tilts[ion - size] += angle
+        elif rows and axis == Y ^ along and type(angle) is float and angle == math.pi:
+            signs[ion] *= -1
+        elif rows and axis == along and type(angle) is float:
+            fields[ion] += signs[ion] * angle
+        else:
+            if rows:
+                weighted = np.array(rows).T * thetas
+                yield (), (along,), weighted @ rows - sum(thetas) * np.eye(size)
+                totals = (fields + num_spare * weighted.sum(axis=1)).tolist()
+                yield from (((i,), (along,), a) for i, a in enumerate(totals) if a)
+                yield from (((i,), (Y ^ along,), math.pi) for i in range(size) if signs[i] < 0)
+                rows, thetas, signs, fields = [], [], [1] * size, [0.0] * size
+            if gate:
+                yield (ion,), (axis,), angle
+    _require(not any(tilts), "a spare ion is left turned")
+
+
+def _times(one: _Pauli, other: _Pauli, power: int = 0) -> _Pauli:
+    """Their product, times i to that power."""
+    power += one[2] + other[2] + 2 * (one[1] & other[0]).bit_count()
+    return one[0] ^ other[0], one[1] ^ other[1], power & 3
+
+
+def _ones(mask: int) -> list[int]:
+    ones = []
+    while mask:
+        ones.append(mask.bit_length() - 1)
+        mask ^= 1 << ones[-1]
+    return ones
+
+
+def _require(holds: bool, fault: str) -> None:
+    if not holds:
+        raise RuntimeError(
+            f"The gates that rotations=True made do not equal their input: {fault}. This is a "
+            "fault in qiskit-ising-compile. Please report it, and compile without rotations."
+        )
