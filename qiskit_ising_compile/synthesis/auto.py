@@ -1,7 +1,7 @@
 """The table of methods, and the loop that ``method="auto"`` makes over it.
 
 A method is ``run(problem, known, budget)``, which yields `Pulses`. To add one, give it a row.
-`Method` explains the columns, and `model/forms.py` what a form and a twin are.
+`Method` explains the columns, and `model/problem.py` what a form and a twin are.
 """
 
 from __future__ import annotations
@@ -15,24 +15,21 @@ from operator import attrgetter
 import numpy as np
 
 from .constructions.digits import digits, value_by_value
-from .constructions.edge_basis import dense_basis, edge_basis
+from .constructions.edge_basis import dense_basis, edge_basis, shared_squares
 from .constructions.hadamard import made_positive
 from .constructions.packing import clique_packing, edge_packing, equal_parts, is_sparse, no_packing
-from .constructions.shared_squares import shared_squares
 from .constructions.union_of_stars import has_equal_weights, union_of_stars
 from .model import Budget, Findings, Problem, Pulses
 from .model.cost import Cost
-from .model.forms import forms_of
 from .model.limits import MAX_IONS, TooLargeError
-from .model.problem import ROUNDING
+from .model.problem import forms_of
 from .model.pulses import merged
+from .searches.annealing import within_tolerance
 from .searches.backtracking import backtracking
 from .searches.basis_exchange import basis_exchange
 from .searches.column_search import column_search
 from .searches.pursuit import cautious_pursuit, pursuit
-from .searches.strength_lp import column_generation
-from .searches.thinning import thinning
-from .searches.within_tolerance import within_tolerance
+from .searches.strength_lp import column_generation, thinning
 
 Hope = tuple[float, float, float]
 
@@ -110,7 +107,7 @@ CONSTRUCTIONS = (
     Method(shared_squares,    "any",       "given",     _ANY,             _for_squares),
     Method(digits,            "any",       "every",     _ANY),
     Method(equal_parts,       "any",       "every",     _ANY),
-    Method(value_by_value,    "any",       "every",     _ANY),
+    Method(value_by_value,    "any",       "given",     _ANY),
     Method(edge_basis,        "any",       "every",     _ANY,             hope=_each_edge),
     Method(dense_basis,       "any",       "every",     _ANY,             hope=None),
     Method(union_of_stars,    "any",       "given",     _ANY,             has_equal_weights),
@@ -188,7 +185,7 @@ def _may_gain(method: Method, form: Problem, known: Findings) -> bool:
 def _for_the_whole(pulses: Pulses, form: Problem) -> list[Pulses]:
     """The pulses on every ion and, if need be, with positive strengths, where they can be."""
     if form.total is not None:
-        if abs(pulses.strengths.sum() - form.total) > ROUNDING:
+        if not form.has_total_of(pulses):
             return []
         pulses = merged(pulses.signs[:, form.column_of], pulses.strengths, pulses.method)
     if form.signed:

@@ -14,13 +14,12 @@ from .model.miss import Wanted, wanted_from
 from .model.options import Options
 from .model.problem import Problem, divide_native, every_pair, scaled_problem
 from .model.pulses import Floats, Pulses, constant, shortest
-from .searches.eighths import eighths
+from .searches.annealing import annealing
+from .searches.column_search import eighths
 
 _MOST_IONS = 512
 _MOST_IONS_FOR_THE_CURVE = 12
 """On more, annealing seldom lands on an exact sequence."""
-_REORDERED_IONS = (0, 0, 30, 60)
-"""By effort."""
 
 
 def reachable(couplings: Floats, options: Options) -> Floats:
@@ -60,19 +59,12 @@ def inexact(wanted: Wanted, cost: Cost, exact: list[Pulses], budget: Budget) -> 
     can_anneal = len(starts[0]) and size <= _MOST_IONS and wanted.suits_single_precision
     if not can_anneal or (nothing and not cost.miss):
         return nothing
-    from .searches.annealing import annealing
 
     # Few distinct weights take few pulses where J is uniform, and those suit a J that nearly is.
-    # Each order of the ions gives another such sequence.
     if np.ptp(wanted.native[every_pair(size)]):
-        for _try in range(max(_REORDERED_IONS[budget.effort] // size, 1)):
-            ions = budget.rng.permutation(size)
-            uniform, _ = scaled_problem(
-                wanted.couplings[ions][:, ions], Options(signed=wanted.signed)
-            )
-            if _has_few_weights(uniform):
-                found = shortest(auto(uniform, Cost(pulse=1), budget).sequences)
-                starts.append(replace(found, signs=found.signs[:, np.argsort(ions)]))
+        uniform, _ = scaled_problem(wanted.couplings, Options(signed=wanted.signed))
+        if _has_few_weights(uniform):
+            starts.append(shortest(auto(uniform, Cost(pulse=1), budget).sequences))
     return nothing + annealing(wanted, cost, starts, budget)
 
 
@@ -88,7 +80,6 @@ def curve_middle(problem: Problem, exact: list[Pulses], budget: Budget) -> list[
 def _annealed_exactly(problem: Problem, exact: list[Pulses], budget: Budget) -> list[Pulses]:
     """A dear miss often falls to zero."""
     from .numerics.exact_strengths import solved_exactly
-    from .searches.annealing import annealing
 
     wanted = Wanted(problem.matrix, problem.fixed.astype(float), problem.signed)
     starts = list({len(p): p for p in sorted(exact, key=lambda p: -p.total_strength)}.values())

@@ -12,14 +12,12 @@ from .constructions.hadamard import made_positive
 from .constructions.union_of_stars import union_of_stars
 from .echo import echoed
 from .inexact import curve_middle, inexact, reachable
-from .miss_bound import least_price
-from .model.bounds import Bounds, lower_bounds
 from .model.budget import Budget, progress_bar
 from .model.cost import FLIP_SECONDS, Cost, as_cost, price, rescaled, rounded
-from .model.findings import Findings
+from .model.findings import Bounds, Findings, lower_bounds
 from .model.limits import TooLargeError
 from .model.matrix import Labels
-from .model.miss import Wanted, miss_of, wanted_from
+from .model.miss import Wanted, least_price, miss_of, wanted_from
 from .model.options import Options
 from .model.ordering import count_flips, ordered
 from .model.problem import ROUNDING, Problem, scaled_problem
@@ -150,6 +148,8 @@ class Solutions:
 
     def _is_sound(self, index: int) -> bool:
         pulses = self._as_played(index)
+        if (np.abs(pulses.signs) != 1).any():
+            return False
         if index < self._num_exact:
             return self._problem.is_met_by(pulses.scaled(2.0**-self._exponent))
         is_capped = np.abs(self._wanted.left(pulses)).max(initial=0) <= self._wanted.cap

@@ -9,7 +9,7 @@ from hypothesis import strategies as st
 
 from benchmarks.graphs import graph
 from qiskit_ising_compile import Cost, synthesize
-from qiskit_ising_compile.synthesis.model.bounds import lower_bounds
+from qiskit_ising_compile.synthesis.model.findings import lower_bounds
 from qiskit_ising_compile.synthesis.model.problem import Problem, divide_native
 from tests.synthesis.exact import (
     adjacency,
@@ -151,3 +151,14 @@ def test_few_edges_of_mixed_weights_keep_the_bound_of_the_edge_basis(size, count
     sequence = synthesize(matrix, effort=effort, time_limit=0)
     assert_builds(sequence, matrix)
     assert sequence.num_pulses <= np.count_nonzero(matrix) // 2 + matrix.any(axis=0).sum() + 1
+
+
+def test_the_coupling_between_twins_is_as_exact_as_the_others():
+    cliques = np.kron(np.eye(4), np.ones((3, 3))) - np.eye(12)
+    assert_builds(synthesize(cliques, objective=Cost(pulse=1, strength=5, flip=0.2)), cliques)
+
+
+@pytest.mark.parametrize("price", [10**400, float("nan"), np.float32("inf"), -1])
+def test_a_price_past_floating_point_is_a_value_error(price):
+    with pytest.raises(ValueError, match="finite and at least 0"):
+        Cost(pulse=price)

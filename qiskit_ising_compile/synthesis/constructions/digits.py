@@ -14,7 +14,7 @@ from ..model import Budget, Findings, Problem, Pulses
 from ..model.grid import digits_of
 from ..model.limits import check_num_signs
 from ..model.problem import every_pair
-from ..model.pulses import Integers, combined, constant, shortest
+from ..model.pulses import combined, constant
 from .edge_basis import edge_pulses
 from .signed_stars import cover, switched_cover
 
@@ -49,10 +49,7 @@ def digits(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses
         for base in (3, 2) if 1 < np.abs(integers).max() < 8 else (3,):
             places = digits_of(integers, base)
             check_num_signs(2 * size * len(places) + 1, size)
-            parts = [
-                _three_valued(digit, budget).scaled(base**place)
-                for place, digit in enumerate(places)
-            ]
+            parts = [cover(digit, budget).scaled(base**place) for place, digit in enumerate(places)]
             yield shifted(parts, origin, "digits" if len(parts) > 1 else parts[0].method)
 
 
@@ -62,13 +59,6 @@ def value_by_value(problem: Problem, known: Findings, budget: Budget) -> Iterato
     sizes, counts = np.unique(np.abs(matrix[matrix != 0]), return_counts=True)
     if len(sizes) > 1 and 0 < len(sizes := sizes[counts > 2]) <= _MOST_VALUES:
         signs = np.sign(matrix).astype(np.int64)
-        parts = [_three_valued(signs * (abs(matrix) == s), budget).scaled(s) for s in sizes]
+        parts = [cover(signs * (abs(matrix) == s), budget).scaled(s) for s in sizes]
         rest = edge_pulses(matrix * ~np.isin(np.abs(matrix), sizes))
         yield combined([*parts, rest], "value by value")
-
-
-def _three_valued(digit: Integers, budget: Budget) -> Pulses:
-    found = [cover(digit, budget)]
-    if np.count_nonzero(digit) // 2 < len(found[0]):
-        found.append(edge_pulses(digit.astype(float)))
-    return shortest(found)

@@ -1,7 +1,8 @@
 """Hadamard packing: many disjoint parts of a graph at the strength of one.
 
 Each part shares one column of a Hadamard matrix, whose h rows are played at 1/h each. Ions of one
-part then couple at 1 and, as the columns are orthogonal, all others at 0.
+part then couple at 1 and, as the columns are orthogonal, all others at 0. A *layer* is a set
+of parts that share no ion. It lists pairs: the centre of a part, and one of its other ions, a leaf.
 """
 
 from __future__ import annotations
@@ -9,14 +10,14 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 
 import numpy as np
+import rustworkx as rx
 
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.grid import common_unit, digits_of
 from ..model.limits import MAX_IONS, check_num_signs
-from ..model.pulses import Integers, combined, constant
+from ..model.pulses import Integers, Mask, combined, constant
 from .edge_basis import edge_pulses
 from .hadamard import orthogonal_columns
-from .layers import Layer, clique_layers, matchings, star_forests
 
 _METHOD = "Hadamard packing"
 _MOST_MEAN_DEGREE = 24
@@ -24,22 +25,23 @@ _MOST_LEVELS_FOR_CLIQUES = 31
 # Few stars at a time take few pulses, and many take little strength.
 _STARS_AT_ONCE = (MAX_IONS, 15, 7, 3)
 _ROUNDED_LEVELS = (2**4 - 1, 2**10 - 1)
+Layer = list[tuple[int, int]]
 
 
 def clique_packing(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
     """Small integer weights at any density, with no negative strength."""
     if step := _coarse_unit(problem):
         places = enumerate(digits_of(np.rint(problem.matrix / step).astype(np.int64), 2))
-        parts = [_packed(d << place, clique_layers(d), False, budget) for place, d in places]
+        parts = [_packed(d << place, _clique_layers(d), False, budget) for place, d in places]
         yield combined(parts, _METHOD).scaled(step)
 
 
 def edge_packing(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
     """Any weights on a sparse graph, by matchings or, with signed strengths, forests of stars."""
     matrix, largest = problem.matrix, np.abs(problem.matrix).max()
-    layouts = [(list(matchings(matrix != 0)), False)]
+    layouts = [(list(_matchings(matrix != 0)), False)]
     if problem.signed:
-        layouts += [(list(star_forests(matrix != 0, most)), True) for most in _STARS_AT_ONCE]
+        layouts += [(list(_star_forests(matrix != 0, most)), True) for most in _STARS_AT_ONCE]
     if exact := common_unit(problem.targets):
         steps = [exact]
     elif problem.signed:
@@ -106,3 +108,45 @@ def _packed(integers: Integers, layers: Iterable[Layer], as_stars: bool, budget:
             check_num_signs(num_pulses := num_pulses + len(rows), size)
             parts.append(Pulses(rows, strengths * 2**place / len(rows), _METHOD))
     return combined(parts, _METHOD)
+
+
+def _matchings(adjacent: Mask) -> Iterator[Layer]:
+    """At most Δ + 1 layers of single edges."""
+    graph = rx.PyGraph.from_adjacency_matrix(adjacent.astype(float))
+    edges, colours = graph.edge_list(), sorted(rx.graph_misra_gries_edge_color(graph).items())
+    for wanted in {colour for _, colour in colours}:
+        yield [edges[edge] for edge, colour in colours if colour == wanted]
+
+
+def _star_forests(adjacent: Mask, most_stars: int) -> Iterator[Layer]:
+    """Each layer is filled with the largest stars that still fit."""
+    left, degrees = adjacent.copy(), adjacent.sum(axis=1)
+    while degrees.any():
+        layer: Layer = []
+        room = degrees.copy()  # For each ion outside the layer, its edges to other such ions.
+        for _ in range(most_stars):
+            if room[centre := int(room.argmax())] <= 0:
+                break
+            leaves = np.flatnonzero(left[centre] & (room > 0))
+            layer += [(centre, leaf) for leaf in leaves.tolist()]
+            room -= left[[centre, *leaves]].sum(axis=0)
+            room[leaves] = left[centre, leaves] = left[leaves, centre] = room[centre] = 0
+        degrees -= np.bincount(np.ravel(layer), minlength=len(left))
+        yield layer
+
+
+def _clique_layers(matrix: Integers) -> Iterator[Layer]:
+    """For weights in {−1, 0, 1}: cliques in which ``a_ij = a_ci a_cj``, where c is the centre."""
+    left = matrix.astype(np.int8)
+    while (degrees := np.count_nonzero(left, axis=1)).any():
+        centres = np.full(len(left), -1)
+        for centre in np.argsort(-degrees, kind="stable"):
+            if centres[centre] < 0:
+                centres[centre] = centre
+                candidates = left[centre] * (centres < 0)
+                while candidates.any():
+                    leaf = (degrees * np.abs(candidates)).argmax()
+                    centres[leaf] = centre
+                    candidates *= candidates == left[centre, leaf] * left[leaf]
+        left[centres[:, None] == centres] = 0
+        yield [(centre, leaf) for leaf, centre in enumerate(centres) if centre != leaf]

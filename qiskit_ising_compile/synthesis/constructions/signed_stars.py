@@ -8,12 +8,14 @@ all its couplings, which only negates its column of P.
 from __future__ import annotations
 
 import numpy as np
+from numpy.typing import NDArray
 
 from ..model import Budget, Pulses
-from ..model.pulses import Floats, Integers, Mask, combined, merged, shortest
-from .cores import independent_set, switched_clique
+from ..model.pulses import Floats, Integers, Mask, Signs, combined, merged, shortest
 
 _QUARTERS = np.array([0.25, -0.25])
+_RUNS = (8, 32, 128, 1024)
+_WORK_PER_RUN = 128**2
 
 
 def add_stars(matrix: Floats, core_pulses: Pulses, centres: Mask, method: str) -> Pulses:
@@ -40,7 +42,7 @@ def cover(matrix: Integers, budget: Budget) -> Pulses:
         switch = _switches(sign * matrix)
         switched = sign * matrix * np.outer(switch, switch)
         # The core is an independent set away from negative edges. Two pulses add ½ across.
-        core = independent_set(matrix != 0, switched.min(axis=1) >= 0, budget)
+        core = _independent_set(matrix != 0, switched.min(axis=1) >= 0, budget)
         across = merged(np.where([np.ones_like(core), core], 1, -1), _QUARTERS, "cover")
         pulses = add_stars(switched.astype(float), across, ~core, "cover")
         found.append(merged(pulses.signs * switch, sign * pulses.strengths, "cover"))
@@ -64,8 +66,52 @@ def switched_cover(signs: Integers, budget: Budget) -> list[Pulses]:
     """Weights of ±½ around a core that switches to a clique, once for each sign of that clique."""
     found = []
     for sign in (1, -1):
-        core = switched_clique(sign * signs, budget)
+        core = _switched_clique(sign * signs, budget)
         rows = [np.where(core, core, rest) for rest in (1, -1)]
         clique = merged(rows, [sign / 4, sign / 4], "cover")
         found.append(add_stars(signs / 2, clique, core == 0, "switched cover"))
     return found
+
+
+def _independent_set(adjacent: Mask, allowed: Mask, budget: Budget) -> Mask:
+    """Many allowed vertices with no edge among them."""
+    alone = allowed & ~(adjacent & allowed).any(axis=1)
+    starts = np.tile(allowed & ~alone, (_num_runs(len(adjacent), budget), 1))
+    return alone | (_grow(np.where(adjacent, -1, 1), starts, budget) != 0)
+
+
+def _switched_clique(signs: NDArray[np.integer], budget: Budget) -> Signs:
+    """A vector d in {−1, 0, 1} with many non-zeros, on which ``signs_ij = d_i d_j``."""
+    runs = _num_runs(len(signs), budget)
+    roots = budget.rng.integers(len(signs), size=runs)
+    starts = signs[roots]
+    starts[np.arange(runs), roots] = 1
+    return _grow(signs, starts, budget)
+
+
+def _num_runs(num_ions: int, budget: Budget) -> int:
+    runs = _RUNS[budget.effort if budget.seconds_left else 0]
+    return max(1, min(runs, runs * _WORK_PER_RUN // num_ions**2, 4 * num_ions))
+
+
+def _grow(signs: NDArray[np.integer], starts: NDArray[np.generic], budget: Budget) -> Signs:
+    """Run all starts at once. Each takes the candidate that rules out the fewest others."""
+    agreement = signs.astype(np.float32)
+    np.fill_diagonal(agreement, 0)
+    candidates = starts.astype(np.float32)
+    chosen = np.zeros_like(candidates)
+    fields = candidates @ agreement
+    runs = np.arange(len(candidates))
+    # A step of the score is 2. Half the runs only break ties; the others stray further.
+    noise = np.where(runs % 2, 1.9, 1.9 + 2 * np.sqrt((agreement < 0).sum() / len(agreement)))
+    jitter = (budget.rng.random(candidates.shape) * noise[:, None]).astype(np.float32)
+    jitter += 2 * len(agreement)
+    while candidates.any():
+        picks = (candidates * fields + np.abs(candidates) * jitter).argmax(axis=1)
+        picked = candidates[runs, picks]
+        chosen[runs, picks] += picked
+        dropped = candidates * (candidates * agreement[picks] * picked[:, None] <= 0)
+        candidates -= dropped
+        changed = dropped.any(axis=0)
+        fields -= dropped[:, changed] @ agreement[changed]
+    return chosen[np.count_nonzero(chosen, axis=1).argmax()].astype(np.int8)

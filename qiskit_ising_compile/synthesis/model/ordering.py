@@ -68,11 +68,12 @@ def order_rows(signs: Signs) -> tuple[Indices, Signs]:
 
 def _untangle(tour: Indices, closeness: NDArray[np.float32]) -> None:
     """2-opt: reverse parts of the tour while that shortens it."""
-    for _ in range(len(tour)):
+    places = np.arange(len(tour))
+    after, is_apart = (places + 1) % len(tour), places[:, None] + 2 <= places
+    for _ in places:
         between = closeness[tour][:, tour]
-        following = np.roll(between, (-1, -1), (0, 1))
-        legs = closeness[tour, np.roll(tour, -1)]
-        gains = np.triu(between + following - legs[:, None] - legs, 2)
+        legs = between[places, after]
+        gains = (between + between[after][:, after] - legs[:, None] - legs) * is_apart
         ends = gains.argmax(axis=1)
         best = gains.max(axis=1)
         if best.max() <= 0:
@@ -88,7 +89,7 @@ def _untangle(tour: Indices, closeness: NDArray[np.float32]) -> None:
 
 def _oriented(signs: Signs) -> Signs:
     """Negate rows so that each step takes the short way, yet the trip ends unflipped."""
-    layers = np.count_nonzero(flip_layers(signs), axis=1)
+    layers = flip_layers(signs).sum(axis=1)
     overlaps = signs.shape[1] - 2 * layers
     ways = np.where(overlaps < 0, -1, 1)
     if ways.prod() < 0:

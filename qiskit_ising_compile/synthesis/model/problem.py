@@ -1,9 +1,12 @@
-"""The equations that a sequence must meet, with the hardware's J divided out."""
+"""The equations that a sequence must meet, with the hardware's J divided out.
+
+A *form* of a problem is another, perhaps easier, whose sequences also solve it.
+"""
 
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -27,7 +30,7 @@ class Problem:
     slack: Floats | float = 0.0
     """How far each entry may be missed."""
     total: float | None = None
-    """What Σw must be where twins (see `forms.py`) share a column: it is their mutual coupling."""
+    """What Σw must be where twins share a column: it is their mutual coupling."""
     precision: float = ROUNDING / 2
     """Where a method that gains digit after digit may stop, as a share of the largest entry."""
     column_of: Indices | None = None
@@ -44,7 +47,7 @@ class Problem:
 
     @cached_property
     def grid(self) -> Grid | None:
-        entries = self.matrix[np.triu(every_pair(self.num_ions))]
+        entries = self.matrix[every_pair(self.num_ions)]
         return find_grid(entries, 1e-13 * np.abs(entries).max())
 
     @property
@@ -63,7 +66,8 @@ class Problem:
     @cached_property
     def pairs(self) -> tuple[Indices, Indices]:
         """The entry behind each equation. Σw is the diagonal of PᵀWP."""
-        entries = np.triu(self.fixed)
+        ions = np.arange(self.num_ions)
+        entries = self.fixed & (ions[:, None] < ions)
         if self.total is not None:
             entries[0, 0] = True
         first, second = np.nonzero(entries)
@@ -81,10 +85,15 @@ class Problem:
         first, second = self.pairs
         return (signs[:, first] * signs[:, second]).T.astype(float)
 
+    def has_total_of(self, pulses: Pulses, rounding: float = ROUNDING) -> bool:
+        """Σw is one more coupling, between twins, and is held to the same rounding."""
+        missed = 0 if self.total is None else abs(pulses.strengths.sum() - self.total)
+        return bool(missed <= rounding * np.abs(self.targets).max(initial=0))
+
     def is_met_by(self, pulses: Pulses, rounding: float = ROUNDING) -> bool:
         if not self.signed and (pulses.strengths <= 0).any():
             return False
-        if self.total is not None and abs(pulses.strengths.sum() - self.total) > ROUNDING:
+        if not self.has_total_of(pulses, rounding):
             return False
         missed = np.abs(pulses.couplings() - self.matrix) - self.slack
         largest = np.abs(self.targets).max(initial=0)
@@ -133,3 +142,32 @@ def divide_native(couplings: Floats, native: Floats | None) -> tuple[Floats, Mas
         )
     with np.errstate(over="ignore"):  # Refused later, with the other extreme scales.
         return np.divide(couplings, native, out=np.zeros_like(couplings), where=fixed), fixed
+
+
+def forms_of(problem: Problem) -> list[Problem]:
+    """As given; rounded within its slack; with its free entries filled; with twins merged."""
+    matrix, forms = problem.matrix, [problem]
+    values, counts = np.unique(problem.targets, return_counts=True)
+    commonest = values[np.argsort(-counts, kind="stable")[:2]]
+    if step := 2 * problem.least_slack:
+        forms.append(replace(problem, matrix=step * np.rint(matrix / step), slack=0.0))
+    if (free := every_pair(len(matrix)) & ~problem.fixed).any():
+        forms.append(replace(problem, matrix=np.where(free, commonest[0], matrix)))
+    totals = [total for total in dict.fromkeys([0.0, *commonest]) if problem.signed or total > 0]
+    merged = [form for total in totals if (form := _with_twins_merged(problem, float(total)))]
+    return forms + sorted(merged, key=lambda form: form.num_ions)[:1]
+
+
+def _with_twins_merged(problem: Problem, total: float) -> Problem | None:
+    """Twins are ions that couple alike to every other ion, as idle ions do.
+
+    They can share a column of P, which couples them to each other at Σw, the ``total``.
+    """
+    seen: dict[bytes, int] = {}
+    rows = problem.matrix + total * np.eye(problem.num_ions) + 0.0  # Adding zero turns −0 into 0.
+    column_of = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
+    if not 2 <= len(seen) < problem.num_ions:
+        return None
+    kept = np.unique(column_of, return_index=True)[1]
+    matrix, fixed = problem.matrix[np.ix_(kept, kept)], every_pair(len(kept))
+    return replace(problem, matrix=matrix, fixed=fixed, slack=0.0, total=total, column_of=column_of)

@@ -61,13 +61,11 @@ def all_rows(num_ions: int) -> Signs:
 
 def distinct_rows(signs: Signs) -> tuple[Indices, Indices]:
     """Where each row, up to sign, first stands, and which of those each row is."""
-    if not signs.size:
-        return np.zeros(0, np.intp), np.zeros(0, np.intp)
-    packed = np.ascontiguousarray(np.packbits(signs != signs[:, :1], axis=1))
-    keys = packed.view(f"V{packed.shape[1]}").ravel()
-    _, first, which = np.unique(keys, return_index=True, return_inverse=True)
-    order = np.argsort(first)
-    return first[order], np.argsort(order)[which]
+    packed = np.packbits(signs != signs[:, :1], axis=1)
+    data, width, seen = packed.tobytes(), packed.shape[1] or 1, dict[bytes, int]()
+    firsts = [seen.setdefault(data[k * width : (k + 1) * width], k) for k in range(len(signs))]
+    first = np.array([*seen.values()], np.intp)
+    return first, first.searchsorted(firsts)
 
 
 def merged(signs: ArrayLike, strengths: ArrayLike, method: str) -> Pulses:
@@ -96,3 +94,22 @@ def shortest(candidates: Iterable[Pulses]) -> Pulses:
 
 def weakest(candidates: Iterable[Pulses]) -> Pulses:
     return min(candidates, key=lambda pulses: (pulses.total_strength, len(pulses)))
+
+
+def best_rows(form: Floats, count: int) -> tuple[Signs, float]:
+    """About ``count`` rows p with the largest pᵀYp, and the true maximum, in 2^(n−1) steps."""
+    split = len(form) // 2
+    low = rows_from_bits(np.arange(2**split), split).astype(float)
+    high = all_rows(len(form) - split).astype(float)
+    low_values = ((low @ form[:split, :split]) * low).sum(axis=1)
+    high_values = ((high @ form[split:, split:]) * high).sum(axis=1)
+    left = np.column_stack([2 * low @ form[:split, split:], low_values, np.ones(len(low))])
+    right = np.column_stack([high, np.ones(len(high)), high_values]).T
+    # The best partner of each low half: rows that differ a lot serve better than near copies.
+    partners, values = np.zeros(len(low), np.intp), np.zeros(len(low))
+    for start in range(0, len(low), 64):
+        table = left[start : start + 64] @ right
+        partners[start : start + 64] = table.argmax(axis=1)
+        values[start : start + 64] = table.max(axis=1)
+    top = np.argsort(-values, kind="stable")[:count]
+    return np.hstack([low[top], high[partners[top]]]).astype(np.int8), float(values.max())

@@ -3,15 +3,17 @@
 from __future__ import annotations
 
 import numpy as np
-import scipy.linalg
+from scipy.linalg import cho_factor, cho_solve, lu, solve_triangular
+from scipy.linalg.blas import dger
 
 from ..constructions.edge_basis import edge_pulses
 from ..constructions.hadamard import made_positive
 from ..model import Problem, Pulses
 from ..model.problem import ROUNDING
-from ..model.pulses import Floats, combined, merged
+from ..model.pulses import Floats, Indices, combined, merged
 from .blas import one_thread
-from .elimination import independent
+
+_PIVOTS_AT_ONCE = 32
 
 
 @one_thread()
@@ -34,11 +36,11 @@ def _least_squares(columns: Floats, wanted: Floats) -> Floats:
     """By the normal equations: quicker than QR, and enough for a small correction."""
     normal = columns.T @ columns
     np.fill_diagonal(normal, normal.diagonal() * (1 + 1e-11))
-    factor = scipy.linalg.cho_factor(normal.T, overwrite_a=True, check_finite=False)
+    factor = cho_factor(normal.T, overwrite_a=True, check_finite=False)
     solution = np.zeros(columns.shape[1])
     for _ in range(3):
         left = (wanted - columns @ solution) @ columns
-        solution += scipy.linalg.cho_solve(factor, left, check_finite=False)
+        solution += cho_solve(factor, left, check_finite=False)
     return solution
 
 
@@ -55,3 +57,67 @@ def exact_vertex(problem: Problem, rough: Pulses) -> Pulses | None:
     missing = edge_pulses((problem.matrix - vertex.couplings()) * problem.fixed)
     parts = [vertex, missing if problem.signed else made_positive(missing)]
     return solved_exactly(problem, independent(problem, combined(parts, rough.method)))
+
+
+@one_thread()
+def independent(problem: Problem, pulses: Pulses) -> Pulses:
+    """The same couplings from independent rows, at no more strength and with no sign changed.
+
+    By Carathéodory's theorem, no sequence needs more rows than there are equations.
+    """
+    directions = np.sign(pulses.strengths)
+    amounts = np.abs(pulses.strengths)
+    basis, others, tableau = _tableau(problem.columns(pulses.signs) * directions, amounts)
+    for start in range(0, len(others), _PIVOTS_AT_ONCE):
+        end = start + _PIVOTS_AT_ONCE
+        # The pivots of one panel reach the rest of the tableau in a single matrix product.
+        pivots, updates = _eliminate(tableau[:, start:end], others[start:end], basis, amounts)
+        tableau[:, end:] += (tableau[pivots, end:].T @ updates.T).T
+    return merged(pulses.signs, amounts * directions, pulses.method)
+
+
+def _tableau(columns: Floats, amounts: Floats) -> tuple[Indices, Indices, Floats]:
+    """A basis among the columns, the others, and the others in terms of the basis."""
+    count, width = columns.shape
+    # Weighting makes the pivoting favour heavy rows, so that little has to move. Faint unit
+    # columns stand in for the dimensions that the rows do not span.
+    weights = np.maximum(amounts / amounts.max(), 1e-3)
+    stacked = np.vstack([(columns * weights).T, 1e-9 * np.eye(count)])
+    places, lower, _ = lu(stacked, overwrite_a=True, p_indices=True)
+    order = np.argsort(places)
+    in_basis, outside = order[:count] < width, order[count:] < width
+    basis, others = order[:count][in_basis], order[count:][outside]
+    tableau = solve_triangular(lower[:count], lower[count:][outside].T, "T", lower=True)[in_basis]
+    return basis, others, np.asfortranarray(tableau * weights[basis, None] / weights[others])
+
+
+def _eliminate(
+    panel: Floats, rows: Indices, basis: Indices, amounts: Floats
+) -> tuple[list[int], Floats]:
+    """Empty each row, or swap it for one of the basis. Changes ``basis`` and ``amounts``.
+
+    Returns positions and U such that any other column x becomes ``x + U @ x[positions]``.
+    """
+    work = np.asfortranarray(np.hstack([panel, np.zeros_like(panel)]))
+    pivots: list[int] = []
+    for position, row in enumerate(rows):
+        # Adding to this row takes `column` from the basis. Go the way that adds no strength.
+        column = work[:, position].copy()
+        way = 1 if column.sum() > 1 + 1e-9 else -1
+        falling = way * column > 1e-9
+        room = np.full(len(basis), np.inf)
+        np.divide(amounts[basis], way * column, out=room, where=falling)
+        step = min(room.min(), amounts[row] if way < 0 else np.inf)
+        amounts[basis] = np.maximum(amounts[basis] - step * way * column, 0)
+        amounts[row] += step * way
+        if amounts[row] > 0:
+            # Of those that run out together, the largest pivot is the safest.
+            leaving = int((np.abs(column) * (room <= step)).argmax())
+            amounts[basis[leaving]] = 0
+            basis[leaving] = row
+            update = -column / column[leaving]
+            update[leaving] += 1 / column[leaving]
+            work = dger(1.0, update, work[leaving].copy(), a=work, overwrite_a=True)
+            work[:, len(rows) + len(pivots)] = update
+            pivots.append(leaving)
+    return pivots, work[:, len(rows) : len(rows) + len(pivots)]

@@ -7,26 +7,22 @@ sequence so far is made a step longer or shorter, heated and cooled.
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
-from ..model.budget import Budget
+from ..model import Budget, Findings, Problem, Pulses
 from ..model.cost import Cost, price
 from ..model.miss import Wanted, miss_of
 from ..model.ordering import full_price, ordered
-from ..model.pulses import Floats, Pulses, constant, merged
-from ..numerics.anneal import anneal
-from ..numerics.refit import refitted
-from ..numerics.tabu import climb
+from ..model.pulses import Floats, constant, merged, shortest
 
 # By effort. A sweep offers every sign one change, and its work is rows times ions squared.
 _SWEEPS_PER_ION = (0, 50, 700, 20_000)
 _MOST_WORK = (0, 1e9, 4e9, 4e10)
 _EXCHANGES = (0, 2, 8, 20)
-_SHORT_ROUNDS = 12
-"""Where the rounds are few, these first find the right length, for a quarter more sweeps."""
 _MOST_STEPS, _MOST_ROWS_PER_ION = 250, 16
 """With a very uneven J and a dear miss, new rows could go on paying, ever less, for hours."""
 _SWEEPS_AT_ONCE = 500
@@ -89,8 +85,7 @@ def _rounds(size: int, length: int, effort: int) -> list[int]:
     visits = min(sweeps * 2 * size, _MOST_WORK[effort] / size**2)
     sweeps = min(sweeps, int(visits / (length + 1)))
     count = math.ceil(sweeps / (16 * size**2 + 200))
-    short = [sweeps // (4 * _SHORT_ROUNDS)] * _SHORT_ROUNDS * (count < _SHORT_ROUNDS)
-    return [each for each in short + [sweeps // count for _ in range(count)] if each >= 10]
+    return [sweeps // count] * count if sweeps >= 10 else []
 
 
 def _damping(native: Floats) -> float:
@@ -150,6 +145,8 @@ class _Search:
 
     def resized(self, pulses: Pulses, way: int) -> Pulses:
         """A step shorter (−1) by the weakest rows, or longer (1) by those that match best."""
+        from ..numerics.tabu import climb
+
         count, size, signed = 1 + len(pulses) // 24, len(self.wanted.native), self.wanted.signed
         kept = np.sort(np.argsort(np.abs(pulses.strengths), kind="stable")[count * (way < 0) :])
         signs, strengths = pulses.signs[kept], pulses.strengths[kept]
@@ -166,6 +163,8 @@ class _Search:
 
     def cooled(self, pulses: Pulses, temperatures: Floats = _SETTLE[:0]) -> Pulses:
         """After a sweep at each temperature, a few at zero, and a refit."""
+        from ..numerics.anneal import anneal, refitted
+
         shrinkage, flip = self.cost.strength / self.miss_price / 2, self.cost.flip / self.miss_price
         total, damping = miss_of(self.wanted.native), _damping(self.wanted.native)
         settings = damping, shrinkage / total, flip / total, bool(self.wanted.signed)
@@ -186,3 +185,15 @@ class _Search:
     def _pull_and_stiffness(self, pulses: Pulses) -> tuple[Floats, Floats]:
         weights = self.wanted.native / miss_of(self.wanted.native)
         return weights * self.wanted.left(pulses), weights * self.wanted.native
+
+
+def within_tolerance(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
+    """Spend a tolerance on fewer pulses: the miss is free up to the cap."""
+    if not (cap := problem.least_slack):
+        return
+    # These weights give every pair the same cap.
+    weights = cap / np.where(problem.fixed, problem.slack, np.inf)
+    wanted = Wanted(weights * problem.matrix, weights, problem.signed, cap)
+    if wanted.suits_single_precision:
+        starts = [shortest(known.sequences)] if known.sequences else []
+        yield from annealing(wanted, known.cost, starts, budget)

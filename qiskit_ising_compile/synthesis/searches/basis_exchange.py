@@ -23,8 +23,7 @@ _ZERO, _LEAST_PIVOT = 1e-8, 1e-3
 
 def basis_exchange(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
     """The sequences met that no other beats on both pulses and strength."""
-    from ..numerics.elimination import independent
-    from ..numerics.exact_strengths import solved_exactly
+    from ..numerics.exact_strengths import independent, solved_exactly
 
     met = list(starts := known.starts(problem))
     # Few ions have few bases to visit. Few swaps keep every strength positive, so those walks

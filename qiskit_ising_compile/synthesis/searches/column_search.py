@@ -16,7 +16,7 @@ from ..constructions.signed_stars import add_stars
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.grid import Grid, is_whole
 from ..model.problem import every_pair
-from ..model.pulses import Integers, combined, constant, rows_from_bits
+from ..model.pulses import Integers, combined, constant, merged, rows_from_bits
 
 _METHOD = "column search"
 _MOST_ROWS = {2: 26, 3: 30}
@@ -25,6 +25,10 @@ _CORE_ROWS = {2: (16, 18, 20), 3: (18, 20, 22, 20, 22)}
 _CORE_ROUNDS = {2: 4, 3: 30}
 _ROUNDS = {2: 12, 3: 200}
 _WORK_PER_ROUND = 2_000_000
+_EIGHTHS_ROWS = 32
+_EIGHTHS_IONS = 24
+_EIGHTHS_ROUNDS = {2: 1, 3: 10}
+_EIGHTHS_WORK = 20_000_000
 
 
 def column_search(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
@@ -109,3 +113,34 @@ def _core_and_stars(problem: Problem, grid: Grid, num_rows: int, budget: Budget)
     rows = rows_from_bits(np.where(centres, columns[0], columns[1:]), num_rows).T
     built = add_stars(levels.astype(float), Pulses(rows, quarters / 4, _METHOD), centres, _METHOD)
     return [combined([constant(size, grid.lowest), built.scaled(grid.step)], _METHOD)]
+
+
+def eighths(problem: Problem, found: list[Pulses], budget: Budget) -> Iterator[Pulses]:
+    """The middle of the trade-off curve: strengths of ±⅛ take more rows, but under twice as many.
+
+    It yields the shortest such sequence that is weaker than all those ``found`` that are as short.
+    """
+    size, grid = problem.num_ions, problem.grid
+    assert grid
+    if not (problem.signed and size <= _EIGHTHS_IONS and is_whole(8 * grid.lowest / grid.step)):
+        return
+    from ..numerics.lift_and_refill import place_columns
+
+    unit = grid.step / 8
+    wanted = np.rint(problem.matrix / unit).astype(np.int64)
+    # Σw, the coupling of two equal columns, must match the others modulo 4. It is best near them.
+    level = np.floor((problem.targets.mean() - grid.lowest) / grid.step)
+    totals = [round(grid.value(level + offset) / unit) for offset in (0, 0.5, 1)]
+    for length in range(size + 2, _EIGHTHS_ROWS + 1):
+        weakest = min((p.total_strength for p in found if len(p) <= length), default=np.inf)
+        if (length - totals[0]) % 2 or weakest <= length * unit * (1 + 1e-9):
+            continue
+        attempts = [(total, np.full(size, -1)) for total in totals if abs(total) <= length]
+        for turn in budget.steps(_EIGHTHS_ROUNDS[budget.effort] * len(attempts), "Eighths"):
+            total, columns = attempts[turn % len(attempts)]
+            ways = np.where(np.arange(length) < (length + total) // 2, 1, -1)
+            work = min(_EIGHTHS_WORK, 200 * 2**length)
+            place_columns((total - wanted) // 2, ways, columns, False, work, budget.stream())
+            if columns.min() >= 0:
+                yield merged(rows_from_bits(columns, length).T, ways * unit, _METHOD)
+                return

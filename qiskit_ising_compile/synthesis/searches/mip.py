@@ -12,8 +12,8 @@ import numpy as np
 from highspy import Highs, HighsModelStatus, HighsSolution, HighsStatus
 
 from ..model import Budget, Findings, Problem, Pulses
-from ..model.bounds import dual_bound
 from ..model.cost import price
+from ..model.findings import dual_bound
 from ..model.pulses import Floats, Signs, all_rows, distinct_rows
 from ..numerics.exact_strengths import solved_exactly
 

@@ -6,18 +6,20 @@ A row's direction is the sign of its strength.
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator
 
 import numpy as np
 
 from ..model import Budget, Findings, Problem, Pulses
-from ..model.bounds import dual_bound
-from ..model.pulses import Floats, Signs, distinct_rows, weakest
-from ..numerics.best_rows import best_rows
+from ..model.findings import dual_bound
+from ..model.pulses import Floats, Signs, best_rows, distinct_rows, weakest
 
 _METHOD = "column generation"
 _MOST_ROUNDS = 200
 _LOOSE, _TIGHT = 0.05, 1e-10
+_MOST_WORK = (5e9, 5e9, 1e10, 2e11)
+"""Multiplications for thinning, by effort. Where nothing else will do, the last applies."""
 
 
 def column_generation(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
@@ -64,3 +66,24 @@ def _rows_to_add(problem: Problem, duals: Floats) -> tuple[Signs, Floats, float]
     worth = ways * ((rows @ form) * rows).sum(axis=1)
     best = np.argsort(-worth, kind="stable")[: min(2 * len(duals), np.count_nonzero(worth > 0.98))]
     return rows[best], ways[best], float(worth.max())
+
+
+def thinning(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
+    """Cut a weak sequence down to a pulse for each coupling, at no more strength."""
+    count, cost = len(problem.targets), known.cost
+    fitting = min((p.total_strength for p in known.sequences if len(p) <= count), default=math.inf)
+    # It seldom takes off more than a tenth of the strength.
+    long = [p for p in known.sequences if len(p) > count and 0.9 * p.total_strength < fitting]
+    if not long:
+        return
+    # Least strength promises at most a pulse for each coupling. Other costs just pay for more.
+    is_promised = not (cost.pulse or cost.flip) and weakest(long).total_strength < fitting / 2
+    is_needed = is_promised or fitting == math.inf
+    may_win = cost.strength or (budget.effort > 1 and known.can_be_beaten_by(count - 1, 0, count))
+    most_work = _MOST_WORK[-1 if is_needed else budget.effort]
+    affordable = [p for p in long if len(p) * count * max(count, len(p) - count) <= most_work]
+    if affordable and (is_needed or (may_win and budget.seconds_left)):
+        from ..numerics.exact_strengths import exact_vertex
+
+        if exact := exact_vertex(problem, weakest(affordable)):
+            yield exact
