@@ -13,6 +13,7 @@ from __future__ import annotations
 import warnings
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
+from itertools import dropwhile
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 
@@ -31,26 +32,27 @@ def timed(circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False) -> Rout
     routine = read_commands(circuit, bind_counters=not nominal)
     check(routine, trap, nominal=nominal)
     for each in routine.with_bodies():
-        readout = last_measurements(each.commands) if each is routine else set()
+        readout = {*_last_measurements(each.commands)} if each is routine else set()
         each.seconds = _set_starts(each.commands, readout, nominal)
+    routine.final = _last_measurements(routine.commands, repeated=True)
     return routine
 
 
-def last_measurements(commands: Sequence[Command], *, repeated: bool = False) -> set[Command]:
+def _last_measurements(commands: Sequence[Command], *, repeated: bool = False) -> list[Command]:
     """Those that nothing follows on their ion or clbit.
 
     With ``repeated``, barriers, delays and other such measurements may follow.
     """
-    last = set()
+    last = []
     used_later: set[Hashable] = set()
-    for command in reversed(commands):
+    for command in reversed([*dropwhile(lambda each: each.name != "measure", commands)]):
         if command.name in CLASSICAL:
             break
         if is_last := command.name == "measure" and used_later.isdisjoint(_wires(command)):
-            last.add(command)
+            last.append(command)
         if not (repeated and (is_last or command.name in ("barrier", "delay"))):
             used_later.update(_wires(command))
-    return last
+    return last[::-1]
 
 
 def _set_starts(commands: Sequence[Command], readout: set[Command], nominal: bool) -> float:

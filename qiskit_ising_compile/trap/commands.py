@@ -64,6 +64,8 @@ class Routine:
     circuit: QuantumCircuit
     commands: list[Command]
     seconds: float = 0.0
+    final: Sequence[Command] = ()
+    """The measurements that only waiting and other such measurements follow."""
 
     def with_bodies(self) -> Iterator[Routine]:
         """Each one comes after its own bodies."""

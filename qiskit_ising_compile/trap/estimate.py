@@ -3,19 +3,22 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import chain
 
 import numpy as np
-from qiskit.circuit import ForLoopOp, Gate, Measure, QuantumCircuit
+from qiskit.circuit import ForLoopOp, QuantumCircuit
 
 from ..circuit.reports import total_miss
 from ..synthesis import Floats
+from .clock import timed
 from .commands import num_rounds
-from .drifts.error import drift_infidelity
-from .events import Channels, Precession, Pulse, Schedule, hazard
-from .noise import readout_error
+from .drifts.infidelity import drift_infidelity
+from .events import Channels, Event, Precession, Pulse, hazard
+from .noise import drifts, readout_error
 from .prices import MISS_HAZARD
-from .schedule import schedule
+from .schedule import final_measurements, stream
 from .timing import pair_strength
 from .trap import Trap
 
@@ -47,9 +50,16 @@ def estimate_and_hazard(
     circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False
 ) -> tuple[Estimate, float]:
     """The hazard is −ln(1 − error). It still tells circuits apart whose error rounds to 1."""
-    played = schedule(circuit, trap, nominal=nominal)
-    seconds, all_hazard, num_pulses, num_pairwise, strength = _totals(played, trap).tolist()
-    all_hazard += drift_infidelity(played, trap) + MISS_HAZARD * total_miss(circuit)
+    routine = timed(circuit, trap, nominal=nominal)
+    events = chain(stream(routine, trap), final_measurements(routine))
+    drifting: list[Event] | None = [] if any(drifts(trap.noise)) else None
+    totals = _totals(events, routine.seconds, trap, drifting)
+    seconds, all_hazard, num_pulses, num_pairwise, strength = totals.tolist()
+    all_hazard += MISS_HAZARD * total_miss(circuit)
+    if drifting:
+        all_hazard += drift_infidelity(
+            drifting[: len(drifting) - len(routine.final)], circuit, trap
+        )
     found = Estimate(
         duration=seconds,
         error=-math.expm1(-all_hazard) + 0.0,
@@ -60,27 +70,33 @@ def estimate_and_hazard(
     return found, all_hazard
 
 
-def _totals(played: Schedule, trap: Trap) -> Floats:
+def _totals(
+    events: Iterable[Event], seconds: float, trap: Trap, others: list[Event] | None = None
+) -> Floats:
+    """``others`` gains the events that are no channels."""
     readout = hazard(readout_error(trap.noise))
     all_hazard, num_pulses, num_pairwise, strength = 0.0, 0, 0, 0.0
     nested = np.zeros(5)
-    for event in (*played.events, *played.final_measurements):
+    for event in events:
         if isinstance(event, Channels):
             all_hazard += event.hazard
-        elif isinstance(event, Pulse):
+            continue
+        if others is not None:
+            others.append(event)
+        if isinstance(event, Pulse):
             num_pulses += 1
             strength += event.strength
         elif isinstance(event, Precession):
             continue
-        elif isinstance(event.operation, ForLoopOp):
-            each = [_totals(body, trap) for body in event.bodies]
-            nested += num_rounds(event.operation) // len(each) * np.sum(each, axis=0)
         elif event.bodies:
-            nested += np.max([_totals(body, trap) for body in event.bodies], axis=0)
-        elif isinstance(event.operation, Measure):
+            each = [_totals(body.events, body.seconds, trap) for body in event.bodies]
+            if isinstance(event.operation, ForLoopOp):
+                nested += num_rounds(event.operation) // len(each) * np.sum(each, axis=0)
+            else:
+                nested += np.max(each, axis=0)
+        elif (name := event.operation.name) == "measure":
             all_hazard += readout
-        elif isinstance(event.operation, Gate) and len(event.ions) == 2:
-            angles = event.operation.params
+        elif name == trap.pair_gate:
             num_pairwise += 1
-            strength += pair_strength(float(angles[0])) if angles else 1
-    return nested + np.array([played.seconds, all_hazard, num_pulses, num_pairwise, strength])
+            strength += pair_strength(event.operation.params[0]) if name == "rzz" else 1
+    return nested + np.array([seconds, all_hazard, num_pulses, num_pairwise, strength])

@@ -2,9 +2,9 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
-from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
@@ -57,8 +57,7 @@ class Precession(NamedTuple):
     seconds: float
 
 
-@dataclass(frozen=True, eq=False)
-class Channels:
+class Channels(NamedTuple):
     """Independent Pauli channels, one on each row of ``ions``.
 
     Depolarizing replaces those ions by the fully mixed state with probability ``rates``. Dephasing
@@ -73,15 +72,17 @@ class Channels:
     def width(self) -> int:
         return self.ions.shape[1]
 
-    @cached_property
+    @property
     def hazard(self) -> float:
         """−ln of the chance that none applies a Pauli other than the identity."""
         share = 1.0 if self.is_dephasing else 1 - 0.25**self.width
-        return hazard(share * self.rates)
+        return hazard(share * (self.rates.item() if len(self.rates) == 1 else self.rates))
 
 
 def hazard(probabilities: Floats | float) -> float:
     """Finite even for a certain error, so that it can serve as a price."""
+    if isinstance(probabilities, float):  # Most are one number, for which NumPy is slow.
+        return -math.log1p(-min(probabilities, 1 - 1e-16))
     return float(-np.log1p(-np.minimum(probabilities, 1 - 1e-16)).sum())
 
 

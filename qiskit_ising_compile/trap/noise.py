@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Mapping
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -88,17 +90,24 @@ def after_pair_gate(noise: Noise, ions: list[int], strength: float) -> list[Chan
     return depolarizing(ions, 1 - _pair_survival(noise) ** strength)
 
 
-def after_single_qubit_gate(noise: Noise, ion: int) -> list[Channels]:
+@lru_cache(maxsize=1024)
+def after_single_qubit_gate(noise: Noise, ion: int) -> tuple[Channels, ...]:
     if isinstance(noise, PhysicalNoise):
-        return depolarizing([ion], 4 / 3 * noise.single_qubit_error)
+        return (*depolarizing([ion], 4 / 3 * noise.single_qubit_error),)
     minor = readout_error(noise)
-    return depolarizing([ion], minor) + dephasing(ion, (1 - math.sqrt(1 - minor)) / 2)
+    return *depolarizing([ion], minor), *dephasing(ion, (1 - math.sqrt(1 - minor)) / 2)
 
 
 def after_waiting(noise: Noise, ion: int, seconds: float) -> list[Channels]:
-    if isinstance(noise, DepolarizingNoise):
+    return after_waits(noise, {ion: seconds})
+
+
+def after_waits(noise: Noise, seconds: Mapping[int, float]) -> list[Channels]:
+    """For the ``seconds`` of each of some ions."""
+    if isinstance(noise, DepolarizingNoise) or noise.t2 == math.inf or not any(seconds.values()):
         return []
-    return dephasing(ion, -math.expm1(-seconds / noise.t2) / 2)
+    rates = [-math.expm1(-each / noise.t2) / 2 for each in seconds.values()]
+    return [Channels(np.array([*seconds])[:, None], np.array(rates), is_dephasing=True)]
 
 
 def readout_error(noise: Noise) -> float:

@@ -38,6 +38,8 @@ class Timing:
     def __post_init__(self) -> None:
         for name, seconds in asdict(self).items():
             check_number(name, seconds)
+            if seconds > 1e9:
+                raise ValueError(f"{name} is in seconds, and must be at most 1e9, not {seconds!r}.")
             if not seconds and name in ("pulse_per_ion", "pair"):
                 raise ValueError(f"{name} must be above 0 seconds, not {seconds!r}.")
             object.__setattr__(self, name, float(seconds))

@@ -104,7 +104,8 @@ def test_every_moment_dephases_and_precesses_once(operations):
         if isinstance(event, Precession):
             precessed[event.ion] += event.seconds
         elif isinstance(event, Channels) and event.is_dephasing:
-            dephased[event.ions[0, 0]] += 2e3 * event.rates[0]
+            for (ion,), rate in zip(event.ions, event.rates, strict=True):
+                dephased[ion] += 2e3 * rate
     assert precessed == pytest.approx([played.seconds] * 4)
     assert dephased == pytest.approx([played.seconds] * 4, rel=1e-5)
 

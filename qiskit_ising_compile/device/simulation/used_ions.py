@@ -38,6 +38,6 @@ def renumbered(played: Schedule, numbers: Mapping[int, int]) -> Schedule:
         elif isinstance(event, Channels):
             ions = np.array([[numbers.get(ion, -1) for ion in row] for row in event.ions.tolist()])
             if (kept := ions.min(axis=1) >= 0).any():
-                events.append(replace(event, ions=ions[kept], rates=event.rates[kept]))
+                events.append(event._replace(ions=ions[kept], rates=event.rates[kept]))
     final = [action(measurement) for measurement in played.final_measurements]
     return replace(played, events=events, final_measurements=final)

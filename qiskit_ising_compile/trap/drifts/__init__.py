@@ -4,7 +4,7 @@ A small drift x makes the circuit U into exp(−i·x·G)·U, where G adds up wha
 carried through the gates that follow. The infidelity is then ⟨x²⟩ times the sum of G's squared
 Pauli coefficients. Terms of G that cancel are an echo.
 
-Start at ``error``. It sorts the events into ``runs``, through which ``detuning`` and
-``pulse_drift`` each follow their own G. Within a run G is exact. From one run to the next only its
-terms on the fewest ions are followed. The others still count, but take no part in a later echo.
+The events are sorted into ``groups``, through which ``infidelity`` follows each drift's G. Within a
+group G is exact. From one group to the next only its terms on the fewest ions are followed. The
+others still count, but take no part in a later echo.
 """
