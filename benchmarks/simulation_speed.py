@@ -60,7 +60,7 @@ def beside_aer(entangler: str, noise: Noise) -> Iterator[list[object]]:
         circuit = compiled(backend, density=0.9, layers=2)
         events = schedule(circuit, backend._trap).events
         events = [event for event in events if getattr(event, "width", 0) < size]
-        plain = on_aer.measuring_all(events, backend._trap, size).circuit
+        plain = on_aer.measuring_all(events, backend._trap, size)
 
         def aer_seconds(shots: int, method: str, plain: QuantumCircuit = plain) -> float:
             return cpu_seconds(lambda: on_aer.run(plain, shots, 1, method=method))

@@ -27,7 +27,7 @@ QUIET = {"pair_error": 0, "t2": inf, "single_qubit_error": 0, "readout_error": 0
 def sample(request, monkeypatch):
     """Counts of all qubits, by each of the simulator's three routes."""
     seconds = 0 if request.param == "density matrix" else inf
-    monkeypatch.setattr(on_aer, "seconds", lambda *_: (seconds, inf))
+    monkeypatch.setattr(on_aer, "matrix_seconds", lambda *_: seconds)
 
     def counts(backend, circuit):
         measured = circuit.copy_empty_like()

@@ -70,3 +70,8 @@ def test_a_long_shortest_pulse_stops_the_choice_of_many_weak_ones(options):
 def test_bad_settings_are_named(make, error, words):
     with pytest.raises(error, match=words):
         make()
+
+
+def test_a_time_that_would_overflow_the_estimate_is_refused():
+    with pytest.raises(ValueError, match="flip is in seconds, and must be at most 1e9"):
+        Timing(flip=1e200)

@@ -44,19 +44,16 @@ def draw_seed(rng: np.random.Generator) -> int:
     return int(rng.integers(2**31))
 
 
-def seconds(events: Sequence[Event], num_ions: int, shots: int) -> tuple[float, float]:
-    """Roughly, for gates and channels as a density matrix, and shot by shot."""
+def matrix_seconds(events: Sequence[Event], num_ions: int) -> float:
+    """Roughly, for gates and channels on a density matrix."""
     count = sum(len(event.rates) if isinstance(event, Channels) else 1 for event in events)
-    return (
-        count * (_TO_HAND_OVER + _FOR_EACH_MATRIX_ENTRY * 4**num_ions),
-        count * (_TO_HAND_OVER + shots * _shot_seconds(num_ions)),
-    )
+    return count * (_TO_HAND_OVER + _FOR_EACH_MATRIX_ENTRY * 4**num_ions)
 
 
-def measuring_all(events: Sequence[Event], trap: Trap, num_ions: int) -> AerCircuit:
+def measuring_all(events: Sequence[Event], trap: Trap, num_ions: int) -> QuantumCircuit:
     built = AerCircuit(events, QuantumCircuit(0, num_ions), trap, num_ions)
     built.circuit.measure(range(num_ions), range(num_ions))
-    return built
+    return built.circuit
 
 
 def dynamic(
@@ -72,35 +69,22 @@ def dynamic(
     readout, misread = NoiseModel(), readout_error(trap.noise)
     for ion in range(num_ions if misread else 0):
         readout.add_readout_error([[1 - misread, misread], [misread, 1 - misread]], [ion])
-    return shot_by_shot(built, shots, rng, advance, noise_model=readout)
-
-
-def shot_by_shot(
-    built: AerCircuit,
-    shots: int,
-    rng: np.random.Generator,
-    advance: Callable[[float], object],
-    **options: Any,
-) -> list[int]:
-    """``advance`` hears of each share of the work."""
     circuit, seed = built.circuit, draw_seed(rng)
     size = _num_instructions(circuit)
     per_instruction = max(_SECONDS_PER_PIECE / size, 10 * _TO_HAND_OVER)
-    at_once = int(per_instruction / _shot_seconds(circuit.num_qubits - 1))
+    at_once = int(per_instruction / (_FOR_EACH_SHOT + _FOR_EACH_AMPLITUDE * 2**num_ions))
     at_once = max(min(at_once, _MOST_INSTRUCTIONS_PER_PIECE // size), 1)
     outcomes: list[int] = []
     while count := min(at_once, shots - len(outcomes)):
         if angles := built.draw_angles(count, rng):
-            outcomes += run(circuit, 1, draw_seed(rng), parameter_binds=[angles], **options)
+            outcomes += run(
+                circuit, 1, draw_seed(rng), parameter_binds=[angles], noise_model=readout
+            )
         else:
             # Aer counts its seed up from shot to shot, so the pieces make one stream.
-            outcomes += run(circuit, count, seed + len(outcomes), **options)
+            outcomes += run(circuit, count, seed + len(outcomes), noise_model=readout)
         advance(count / shots)
     return [outcome & built.own_bits for outcome in outcomes]
-
-
-def _shot_seconds(num_ions: int) -> float:
-    return _FOR_EACH_SHOT + _FOR_EACH_AMPLITUDE * 2**num_ions
 
 
 def _num_instructions(circuit: QuantumCircuit) -> int:

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping
+from dataclasses import replace
 from functools import cache
 
 import numpy as np
@@ -12,13 +12,12 @@ from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
 
 from ...synthesis import Indices
-from ...trap.events import Action, Channels, Event, Pulse, Schedule
+from ...trap.events import JUMPS, Action, Channels, Event, Precession, Pulse, Schedule
 from ...trap.noise import drifts, readout_error
 from ...trap.trap import Trap
 from . import on_aer
 from .precession import num_slices
 from .trajectories.batches import Trajectories
-from .used_ions import renumbered, used_ions
 
 
 @cache
@@ -31,7 +30,7 @@ def check_runnable(played: Schedule, trap: Trap) -> None:
     if _has_variables(played):
         # Aer 0.18 can abort the whole process on them.
         raise QiskitError("Aer cannot simulate classical variables or stores. Test clbits instead.")
-    num_ions, most = len(used_ions(played, trap)), most_ions() - (not _is_static(played))
+    num_ions, most = len(_used_ions(played, trap)), most_ions() - (not _is_static(played))
     if num_ions > most:
         raise QiskitError(
             f"Simulating {num_ions} ions takes 2^{num_ions + 4} bytes, and this machine holds "
@@ -55,9 +54,9 @@ def simulate(
     if not (played.final_measurements if is_static else played.circuit.num_clbits):
         advance(1)
         return []
-    ions = used_ions(played, trap)
-    if len(ions) < trap.num_ions:
-        played = renumbered(played, {ion: number for number, ion in enumerate(ions)})
+    ions = _used_ions(played, trap)
+    if len(ions) < trap.num_ions:  # Each ion doubles the state.
+        played = _renumbered(played, {ion: number for number, ion in enumerate(ions)})
     if not is_static:
         return on_aer.dynamic(played, trap, len(ions), shots, rng, advance)
 
@@ -102,38 +101,47 @@ def _final_state(
             others.append(event)
     outcomes = rng.integers(2**num_ions, size=shots)
     survivors = np.flatnonzero(rng.random(shots) < survival)
-    if len(survivors):
-        outcomes[survivors] = _by_quickest_route(
-            others, trap, num_ions, len(survivors), rng, advance
-        )
-    else:
+    if not (count := len(survivors)):
         advance(1)
+        return outcomes
+    trajectories = Trajectories(others, trap, num_ions)
+    has_matrix = 2 * num_ions <= most_ions() and not any(drifts(trap.noise))
+    if has_matrix and on_aer.matrix_seconds(others, num_ions) < trajectories.seconds(count):
+        circuit, seed = on_aer.measuring_all(others, trap, num_ions), on_aer.draw_seed(rng)
+        outcomes[survivors] = on_aer.run(circuit, count, seed, method="density_matrix")
+        advance(1)
+    else:
+        outcomes[survivors] = trajectories.sample(count, rng, advance)
     return outcomes
 
 
-def _by_quickest_route(
-    events: list[Event],
-    trap: Trap,
-    num_ions: int,
-    shots: int,
-    rng: np.random.Generator,
-    advance: Callable[[float], object],
-) -> Sequence[int] | Indices:
-    def at_once(method: str) -> list[int]:
-        circuit = on_aer.measuring_all(events, trap, num_ions).circuit
-        outcomes = on_aer.run(circuit, shots, on_aer.draw_seed(rng), method=method)
-        advance(1)
-        return outcomes
+def _used_ions(played: Schedule, trap: Trap) -> list[int]:
+    """Those that a gate, measurement or reset acts on. Time does nothing to the rest, in |0⟩."""
+    ions: set[int] = set()
+    for event in played.all_events():
+        if isinstance(event, Pulse):
+            return list(range(trap.num_ions))
+        if isinstance(event, Action) and not (event.bodies or isinstance(event.operation, JUMPS)):
+            ions.update(event.ions)
+    return sorted(ions)
 
-    has_drifts = any(drifts(trap.noise))
-    if not has_drifts and all(isinstance(event, Action) for event in events):
-        return at_once("statevector")  # There is no error to draw and no pulse to merge.
-    trajectories = Trajectories(events, trap, num_ions)
-    by_matrix, by_shot = on_aer.seconds(events, num_ions, shots)
-    if 2 * num_ions > most_ions():
-        by_matrix = math.inf
-    if has_drifts or trajectories.seconds(shots) <= min(by_matrix, by_shot):
-        return trajectories.sample(shots, rng, advance)
-    if by_matrix <= by_shot:
-        return at_once("density_matrix")
-    return on_aer.shot_by_shot(on_aer.measuring_all(events, trap, num_ions), shots, rng, advance)
+
+def _renumbered(played: Schedule, numbers: Mapping[int, int]) -> Schedule:
+    """Without the noise on ions that have no new number."""
+
+    def action(old: Action) -> Action:
+        ions = [numbers[ion] for ion in old.ions if ion in numbers]
+        return old._replace(ions=ions, bodies=[_renumbered(body, numbers) for body in old.bodies])
+
+    events: list[Event] = []
+    for event in played.events:
+        if isinstance(event, Action):
+            events.append(action(event))
+        elif isinstance(event, Precession) and event.ion in numbers:
+            events.append(event._replace(ion=numbers[event.ion]))
+        elif isinstance(event, Channels):
+            ions = np.array([[numbers.get(ion, -1) for ion in row] for row in event.ions.tolist()])
+            if (kept := ions.min(axis=1) >= 0).any():
+                events.append(event._replace(ions=ions[kept], rates=event.rates[kept]))
+    final = [action(measurement) for measurement in played.final_measurements]
+    return replace(played, events=events, final_measurements=final)

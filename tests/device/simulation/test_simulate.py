@@ -115,12 +115,12 @@ def test_jumps_in_a_loop_whose_counter_is_an_angle(jump, turns):
     assert found == {"00" if jump == "break_loop" else "01": 300}
 
 
-ROUTES = {"density matrix": (0, inf), "shot by shot": (inf, 0), "trajectories": (inf, inf)}
+ROUTES = {"density matrix": 0, "trajectories": inf}
 
 
 @pytest.mark.parametrize("route", [*ROUTES, "dynamic"])
 def test_every_route_gives_the_same_chances_and_reports_all_shots(route, monkeypatch):
-    monkeypatch.setattr(on_aer, "seconds", lambda *_: ROUTES[route])
+    monkeypatch.setattr(on_aer, "matrix_seconds", lambda *_: ROUTES[route])
     monkeypatch.setattr(on_aer, "_MOST_INSTRUCTIONS_PER_PIECE", 20_000)
     circuit = QuantumCircuit(6, 1)
     circuit.reset(range(route == "dynamic"))
@@ -139,14 +139,9 @@ def test_every_route_gives_the_same_chances_and_reports_all_shots(route, monkeyp
 
 
 @pytest.mark.parametrize(
-    ("size", "shots", "is_chain", "wanted"),
-    [
-        (11, 4000, False, "trajectories"),
-        (4, 100_000, False, "density_matrix"),
-        (14, 20, True, "statevector"),
-    ],
+    ("size", "shots", "wanted"), [(11, 4000, "trajectories"), (4, 100_000, "density_matrix")]
 )
-def test_choice_of_route(size, shots, is_chain, wanted, monkeypatch):
+def test_choice_of_route(size, shots, wanted, monkeypatch):
     methods = []
 
     def run(circuit, shots, seed, method="statevector"):
@@ -155,10 +150,6 @@ def test_choice_of_route(size, shots, is_chain, wanted, monkeypatch):
 
     monkeypatch.setattr(on_aer, "run", run)
     circuit = qaoa(nx.complete_graph(size), measure=True)
-    if is_chain:
-        circuit = QuantumCircuit(size)
-        circuit.cx(range(size - 1), range(1, size))
-        circuit.measure_all()
     backend = TrappedIonBackend(size, "cx", DepolarizingNoise(0.3, 0))
     counts(backend, transpile(circuit, backend), shots)
     assert (methods or ["trajectories"]) == [wanted]

@@ -14,14 +14,14 @@ from ....trap.events import Event
 from ....trap.noise import drifts
 from ....trap.trap import Trap
 from .. import on_aer
-from .frame import Frame
+from .effects import into_layers, to_effects
+from .pending import Pending
 from .states import Layer, evolved, prepared, sample
-from .steps import into_layers, to_steps
 
 _MOST_IONS_FOR_NUMPY = 26  # Aer needs no copies of a larger state, and uses every core.
 _CACHED = 2**17  # Amplitudes worked on together.
 _MOST_ROWS = 4096
-_MOST_NUMBERS = 2**23  # That the frame of a batch holds and hands over.
+_MOST_NUMBERS = 2**23  # That a batch keeps pending and hands over.
 
 # Seconds for each layer. Only their ratios to those in on_aer.py matter.
 _TO_PREPARE = 3e-4
@@ -32,8 +32,8 @@ _FOR_EACH_AMPLITUDE = 12e-9
 class Trajectories:
     def __init__(self, events: Sequence[Event], trap: Trap, num_ions: int) -> None:
         self._trap, self._num_ions = trap, num_ions
-        self._steps, self._errors = to_steps(events, trap, num_ions)
-        self._layers = into_layers(self._steps)
+        self._effects, self._errors = to_effects(events, trap, num_ions)
+        self._layers = into_layers(self._effects)
         self._layers += [[]] * (2 - len(self._layers))  # One to prepare and one to measure.
 
     def seconds(self, shots: int) -> float:
@@ -59,7 +59,7 @@ class Trajectories:
         if alike:
             repeats, strikes = np.append(alike, repeats), np.append(0, strikes)
 
-        numbers = sum(len(step.ions) for step in self._steps) + int(8 * errors.mean)
+        numbers = sum(len(effect.ions) for effect in self._effects) + int(8 * errors.mean)
         numbers += len(self._layers) * self._num_ions**2
         uses_aer = self._num_ions > _MOST_IONS_FOR_NUMPY
         outcomes = [
@@ -83,10 +83,10 @@ class Trajectories:
         uses_aer: bool,
     ) -> Indices:
         """The outcomes of one row after another, each of which stands for ``repeats`` shots."""
-        frame = Frame(self._trap, self._num_ions, len(repeats), rng)
+        pending = Pending(self._trap, self._num_ions, len(repeats), rng)
         strikes = self._errors.draw(num_strikes, rng)
-        layers = [frame.play(steps, strikes) for steps in self._layers]
-        flips, outcomes = frame.flips, []
+        layers = [pending.play(effects, strikes) for effects in self._layers]
+        flips, outcomes = pending.flips, []
         for rows in _slices(len(repeats), 1 if uses_aer else _CACHED >> self._num_ions):
             parts, shots = [layer.part(rows) for layer in layers], repeats[rows]
             if uses_aer:
@@ -95,11 +95,13 @@ class Trajectories:
                 count_rows(1)
                 continue
             share = len(shots) / (len(layers) - 1)
-            states = prepared(parts[0].turns, parts[1], self._num_ions)
+            states = prepared(parts[0].mixers, parts[1], self._num_ions)
             for before, layer in pairwise(parts[1:]):
-                states = evolved(states, before.turns, layer)
+                states = evolved(states, before.mixers, layer)
                 count_rows(share)
-            outcomes.append(sample(states, parts[-1].turns, shots, rng) ^ flips[rows].repeat(shots))
+            outcomes.append(
+                sample(states, parts[-1].mixers, shots, rng) ^ flips[rows].repeat(shots)
+            )
             count_rows(share)
         return np.concatenate(outcomes)
 
@@ -119,7 +121,7 @@ def _as_circuit(layers: Sequence[Layer], num_ions: int, flips: int) -> QuantumCi
                 circuit.p(phase, first)
             elif abs(phase) > 1e-12:
                 circuit.cp(phase, first, second)
-        for ion, matrix in layer.turns.items():
+        for ion, matrix in layer.mixers.items():
             circuit.u(*euler.angles(matrix[..., 0].astype(complex)), ion)
     for ion in range(num_ions):
         if flips >> ion & 1:

@@ -15,56 +15,56 @@ from numpy.typing import NDArray
 from ....synthesis import Floats, Indices
 
 Amplitudes: TypeAlias = NDArray[np.complex64]
-Turns: TypeAlias = dict[int, Amplitudes]
+Mixers: TypeAlias = dict[int, Amplitudes]
 """A 2 × 2 matrix for some qubits."""
 
-_GROUP = 4  # Qubits whose turns make one matrix, since BLAS is quickest on those of 16 × 16.
+_GROUP = 4  # Qubits whose mixers make one matrix, since BLAS is quickest on those of 16 × 16.
 IDENTITY = np.eye(2, dtype=np.complex64)[:, :, None]
 
 
 class Layer(NamedTuple):
-    """A diagonal gate and then turns. The last axis of each array is the row."""
+    """A diagonal gate and then mixers. The last axis of each array is the row."""
 
     pairs: Indices
     """Qubits (i, j) with i ≤ j."""
     factors: Amplitudes
     """For each pair, what multiplies the amplitudes in which both bits are 1."""
-    turns: Turns
+    mixers: Mixers
 
     def part(self, rows: slice) -> Layer:
-        turns = {qubit: matrix[..., rows] for qubit, matrix in self.turns.items()}
-        return Layer(self.pairs, self.factors[:, rows], turns)
+        mixers = {qubit: matrix[..., rows] for qubit, matrix in self.mixers.items()}
+        return Layer(self.pairs, self.factors[:, rows], mixers)
 
 
-def prepared(turns: Turns, layer: Layer, width: int) -> Amplitudes:
-    """The turns on |0…0⟩, and then the layer's diagonal gate."""
-    return _diagonal(layer, range(width), turns)
+def prepared(mixers: Mixers, layer: Layer, width: int) -> Amplitudes:
+    """The mixers on |0…0⟩, and then the layer's diagonal gate."""
+    return _diagonal(layer, range(width), mixers)
 
 
-def evolved(states: Amplitudes, turns: Turns, layer: Layer) -> Amplitudes:
-    """The turns, and then the layer's diagonal gate. ``states`` may be overwritten."""
+def evolved(states: Amplitudes, mixers: Mixers, layer: Layer) -> Amplitudes:
+    """The mixers, and then the layer's diagonal gate. ``states`` may be overwritten."""
     groups = _groups(states)
     for group in groups:
-        if turned := [qubit for qubit in group if qubit in turns]:
+        if mixed := [qubit for qubit in group if qubit in mixers]:
             # The lowest group stays whole, here and below, as it would leave rows too short.
-            span = range(turned[0], turned[-1] + 1) if group.start else group
-            states = _turned(states, span, _matrices(turns, span))
+            span = range(mixed[0], mixed[-1] + 1) if group.start else group
+            states = _mixed(states, span, _matrices(mixers, span))
     qubits = sorted({*layer.pairs.ravel().tolist(), *groups[0]})
     axes = [2 if qubit in qubits else 1 for qubit in reversed(range(groups[-1].stop))]
     states.reshape(-1, *[2] * len(axes))[...] *= _diagonal(layer, qubits).reshape(-1, *axes)
     return states
 
 
-def sample(states: Amplitudes, turns: Turns, shots: Indices, rng: np.random.Generator) -> Indices:
-    """The outcomes after the last turns, row by row, given the shots of each.
+def sample(states: Amplitudes, mixers: Mixers, shots: Indices, rng: np.random.Generator) -> Indices:
+    """The outcomes after the last mixers, row by row, given the shots of each.
 
-    A group of qubits is measured as soon as it is turned, which shrinks the state for the next.
+    A group of qubits is measured as soon as it is mixed, which shrinks the state for the next.
     """
     rows, outcomes = np.arange(len(states)), np.zeros(len(states), int)
     for group in reversed(_groups(states)):
         states = states.reshape(len(rows), 2 ** len(group), -1)
-        if not turns.keys().isdisjoint(group):
-            matrices = _matrices(turns, group)
+        if not mixers.keys().isdisjoint(group):
+            matrices = _matrices(mixers, group)
             states = (matrices[rows] if len(matrices) > 1 else matrices) @ states
         weights = _weights(states)
         drawn = rng.multinomial(shots, weights / weights.sum(axis=1, keepdims=True))
@@ -84,16 +84,16 @@ def _groups(states: Amplitudes) -> Sequence[range]:
     return [range(*ends) for ends in pairwise([*range(0, width, _GROUP), width])]
 
 
-def _matrices(turns: Turns, qubits: range) -> Amplitudes:
-    """The Kronecker product of their turns, for each row."""
-    product = turns.get(qubits[0], IDENTITY)
+def _matrices(mixers: Mixers, qubits: range) -> Amplitudes:
+    """The Kronecker product of their mixers, for each row."""
+    product = mixers.get(qubits[0], IDENTITY)
     for qubit in qubits[1:]:
-        product = turns.get(qubit, IDENTITY)[:, None, :, None] * product[:, None]
+        product = mixers.get(qubit, IDENTITY)[:, None, :, None] * product[:, None]
         product = product.reshape(2 * product.shape[1], 2 * product.shape[1], -1)
     return np.ascontiguousarray(product.transpose(2, 0, 1))
 
 
-def _turned(states: Amplitudes, qubits: range, matrices: Amplitudes) -> Amplitudes:
+def _mixed(states: Amplitudes, qubits: range, matrices: Amplitudes) -> Amplitudes:
     size = 2 ** len(qubits)
     if qubits.start:
         result = matrices[:, None] @ states.reshape(len(states), -1, size, 2**qubits.start)
@@ -102,8 +102,8 @@ def _turned(states: Amplitudes, qubits: range, matrices: Amplitudes) -> Amplitud
     return result.reshape(states.shape)
 
 
-def _diagonal(layer: Layer, qubits: Sequence[int], turns: Turns | None = None) -> Amplitudes:
-    """Of the layer on these qubits, for each row. With ``turns``, times what they make of |0…0⟩.
+def _diagonal(layer: Layer, qubits: Sequence[int], mixers: Mixers | None = None) -> Amplitudes:
+    """Of the layer on these qubits, for each row. With ``mixers``, times what they make of |0…0⟩.
 
     It doubles with each qubit, so that it takes a few passes however many the pairs.
     """
@@ -114,13 +114,13 @@ def _diagonal(layer: Layer, qubits: Sequence[int], turns: Turns | None = None) -
     diagonal[0] = 1
     # For each qubit still to come, what it multiplies by, for each state of those before it.
     coming = factors.diagonal().transpose(2, 0, 1).copy()
-    if turns is not None:
+    if mixers is not None:
         for qubit in qubits:
-            coming[qubit] *= turns.get(qubit, IDENTITY)[1, 0]
+            coming[qubit] *= mixers.get(qubit, IDENTITY)[1, 0]
     for index, qubit in enumerate(qubits):
         done = diagonal[: 2**index]
         np.multiply(done, coming[0], out=diagonal[2**index : 2 ** (index + 1)])
-        if turns is not None:
-            done *= turns.get(qubit, IDENTITY)[0, 0]
+        if mixers is not None:
+            done *= mixers.get(qubit, IDENTITY)[0, 0]
         coming = np.concatenate([coming[1:], coming[1:] * factors[index, index + 1 :]], axis=1)
     return np.ascontiguousarray(diagonal.T)

@@ -1,8 +1,8 @@
 """What has happened to each shot and has not yet reached its state vector.
 
 In order, that is a diagonal gate and then, on each ion, a 2 × 2 matrix, a Z rotation and perhaps a
-flip. A step changes only these few numbers. The last axis of each array is the *row*, which is one
-shot or several that are alike.
+flip. An effect changes only these few numbers. The last axis of each array is the *row*, which is
+one shot or several that are alike.
 """
 
 from __future__ import annotations
@@ -14,17 +14,18 @@ from collections.abc import Sequence
 import numpy as np
 
 from ....synthesis import Floats, Indices
+from ....trap.events import Pulse
 from ....trap.noise import drifts
 from ....trap.trap import Trap
+from .effects import Effect, Ising, Mixer, Pair, Shift, Site, Tilt
 from .errors import Strikes, X, Z
 from .states import IDENTITY, Amplitudes, Layer
-from .steps import Ising, Pair, Shift, Site, Step, Tilt, Turn
 
 _Angles = dict[tuple[int, int], Floats]
 """Of the RZZ on each pair."""
 
 
-class Frame:
+class Pending:
     def __init__(self, trap: Trap, num_ions: int, num_rows: int, rng: np.random.Generator) -> None:
         shape = num_ions, num_rows
         self._signs = np.ones(shape)  # −1 for a flip.
@@ -41,33 +42,33 @@ class Frame:
         """A bit for each ion."""
         return (1 << np.arange(len(self._signs))) @ (self._signs < 0)
 
-    def play(self, steps: Sequence[Step], strikes: Strikes) -> Layer:
-        """Take the steps of one layer, and hand over what the state vectors need of them."""
+    def play(self, effects: Sequence[Effect], strikes: Strikes) -> Layer:
+        """Take the effects of one layer, and hand over what the state vectors need of them."""
         signs, phases = self._signs, self._phases
         angles: _Angles = defaultdict(lambda: np.zeros(signs.shape[1]))
-        pulses: list[tuple[Ising, Floats]] = []
-        for step in steps:
-            ion = step.ions[0]
-            if isinstance(step, Site):
-                if step.number in strikes:
-                    rows, paulis = strikes[step.number]
+        pulses: list[tuple[Pulse, Floats]] = []
+        for effect in effects:
+            ion = effect.ions[0]
+            if isinstance(effect, Site):
+                if effect.number in strikes:
+                    rows, paulis = strikes[effect.number]
                     np.negative.at(signs[ion], rows[paulis & X > 0])
                     np.add.at(phases[ion], rows[paulis & Z > 0], math.pi)
-            elif isinstance(step, Shift):
-                if step.angle:
-                    phases[ion] += step.angle * signs[ion]
-                if step.seconds:
-                    phases[ion] += step.seconds * self._frequencies[ion] * signs[ion]
-                if step.flips:
+            elif isinstance(effect, Shift):
+                if effect.angle:
+                    phases[ion] += effect.angle * signs[ion]
+                if effect.seconds:
+                    phases[ion] += effect.seconds * self._frequencies[ion] * signs[ion]
+                if effect.flips:
                     signs[ion] *= -1
-            elif isinstance(step, Turn | Tilt):
-                self._turn(ion, step)
-            elif isinstance(step, Ising):
-                pulses.append((step, signs.copy()))
+            elif isinstance(effect, Mixer | Tilt):
+                self._mix(ion, effect)
+            elif isinstance(effect, Ising):
+                pulses.append((effect.pulse, signs.copy()))
             else:
-                other, pair = step.ions[1], (min(step.ions), max(step.ions))
-                if isinstance(step, Pair):
-                    angle = step.angle + step.drifting * self._pulse_drift
+                other, pair = effect.ions[1], (min(effect.ions), max(effect.ions))
+                if isinstance(effect, Pair):
+                    angle = effect.angle + effect.drifting * self._pulse_drift
                     angles[pair] += angle * signs[ion] * signs[other]
                 else:
                     # CX swaps the target's Z with the pair's ZZ, and hands on the control's flip.
@@ -75,14 +76,14 @@ class Frame:
                     signs[other] *= signs[ion]
         if pulses:
             self._add_pulses(pulses, angles)
-        turns, self._matrices = self._matrices, {}
-        return Layer(*self._factors(angles), turns)
+        mixers, self._matrices = self._matrices, {}
+        return Layer(*self._factors(angles), mixers)
 
-    def _turn(self, ion: int, step: Turn | Tilt) -> None:
-        if isinstance(step, Turn):
-            gate = step.matrix.astype(np.complex64)[:, :, None]
+    def _mix(self, ion: int, effect: Mixer | Tilt) -> None:
+        if isinstance(effect, Mixer):
+            gate = effect.matrix.astype(np.complex64)[:, :, None]
         else:
-            half = _unit(self._frequencies[ion] * (step.seconds / 2))
+            half = _unit(self._frequencies[ion] * (effect.seconds / 2))
             cosine, sine = half.real, -1j * half.imag
             gate = np.array([[cosine, sine], [sine, cosine]])
         upper, lower = self._matrices.get(ion, IDENTITY)
@@ -92,7 +93,7 @@ class Frame:
         self._matrices[ion] = gate[:, :1] * upper + gate[:, 1:] * lower
         self._phases[ion], self._signs[ion] = 0, 1
 
-    def _add_pulses(self, pulses: Sequence[tuple[Ising, Floats]], angles: _Angles) -> None:
+    def _add_pulses(self, pulses: Sequence[tuple[Pulse, Floats]], angles: _Angles) -> None:
         played = np.array([pulse.theta * pulse.couplings for pulse, _ in pulses])
         signs = np.array([signs for _, signs in pulses])
         for ion in range(len(self._signs)):

@@ -1,8 +1,8 @@
-"""Gates and noise as a few kinds of step, sorted into layers.
+"""Gates and noise as a few kinds of effect, sorted into layers.
 
 Flips, Z rotations, ZZ couplings and Pauli errors take basis states to basis states, so any number
-of them is one diagonal gate and some flips. Only a *turn*, any other single-qubit gate, ends that.
-A *layer* is such a diagonal gate and then turns, and costs a few passes over a state vector.
+of them is one diagonal gate and some flips. Only a *mixer*, any other single-qubit gate, ends
+that. A *layer* is such a diagonal gate and then mixers, and costs a few passes over a state vector.
 
 An ``ms`` trap is simulated in the X basis, where its pulses are diagonal too.
 """
@@ -19,7 +19,6 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....circuit.gate import FULL_ANGLE
-from ....synthesis import Floats
 from ....trap.events import Action, Channels, Event, Precession, Pulse
 from ....trap.noise import drifts
 from ....trap.timing import pair_angle
@@ -30,13 +29,13 @@ from .errors import DEPOLARIZING, Channel, Errors, X, Z
 _HADAMARD = np.array([[1, 1], [1, -1]]) / math.sqrt(2)
 
 
-class Turn(NamedTuple):
+class Mixer(NamedTuple):
     ions: Sequence[int]
     matrix: NDArray[np.inexact]
 
 
 class Tilt(NamedTuple):
-    """The turn that ``seconds`` of precession are in the X basis."""
+    """The mixer that ``seconds`` of precession are in the X basis."""
 
     ions: Sequence[int]
     seconds: float
@@ -70,8 +69,7 @@ class Ising(NamedTuple):
     """A ZZ pulse."""
 
     ions: Sequence[int]
-    theta: float
-    couplings: Floats
+    pulse: Pulse
 
 
 class Parity(NamedTuple):
@@ -80,55 +78,55 @@ class Parity(NamedTuple):
     ions: Sequence[int]
 
 
-Step = Turn | Tilt | Shift | Site | Pair | Ising | Parity
-_TURNS = (Turn, Tilt)
+Effect = Mixer | Tilt | Shift | Site | Pair | Ising | Parity
+_MIXERS = (Mixer, Tilt)
 _COUPLINGS = (Pair, Ising, Parity)
 
 
-def to_steps(events: Iterable[Event], trap: Trap, num_ions: int) -> tuple[list[Step], Errors]:
+def to_effects(events: Iterable[Event], trap: Trap, num_ions: int) -> tuple[list[Effect], Errors]:
     """The events hold no measurement, reset or control flow."""
     is_ms = trap.entangler == "ms"
-    writer = _Writer(is_ms)
+    found = _Effects(is_ms)
     for event in with_precession(events, trap):
         if isinstance(event, Channels):
-            writer.channels(event)
+            found.channels(event)
         elif isinstance(event, Precession):
             kind = Tilt if is_ms else Shift
-            writer.add(kind([event.ion], seconds=event.seconds))
+            found.add(kind([event.ion], seconds=event.seconds))
         elif isinstance(event, Pulse):
-            writer.add(Ising(range(num_ions), event.theta, event.couplings))
+            found.add(Ising(range(num_ions), event))
         else:
-            writer.gate(event)
-    basis = [Turn([ion], _HADAMARD) for ion in range(num_ions) if is_ms]
-    return [*basis, *_with_lone_cx_written_out(writer.steps, trap), *basis], Errors(writer.noise)
+            found.gate(event)
+    basis = [Mixer([ion], _HADAMARD) for ion in range(num_ions) if is_ms]
+    return [*basis, *_with_lone_cx_written_out(found.effects, trap), *basis], Errors(found.noise)
 
 
-def into_layers(steps: Iterable[Step]) -> list[list[Step]]:
-    """Each step in the first layer that can take it."""
-    layers: dict[int, list[Step]] = defaultdict(list)
+def into_layers(effects: Iterable[Effect]) -> list[list[Effect]]:
+    """Each effect in the first layer that can take it."""
+    layers: dict[int, list[Effect]] = defaultdict(list)
     latest: dict[int, int] = defaultdict(int)
-    turned: set[int] = set()
-    for step in steps:
-        if isinstance(step, _COUPLINGS):
-            layer = max(latest[ion] + (ion in turned) for ion in step.ions)
-            latest.update(dict.fromkeys(step.ions, layer))
-            turned.difference_update(step.ions)
-        elif isinstance(step, _TURNS):
-            turned.update(step.ions)
-        layers[latest[step.ions[0]]].append(step)
+    mixed: set[int] = set()
+    for effect in effects:
+        if isinstance(effect, _COUPLINGS):
+            layer = max(latest[ion] + (ion in mixed) for ion in effect.ions)
+            latest.update(dict.fromkeys(effect.ions, layer))
+            mixed.difference_update(effect.ions)
+        elif isinstance(effect, _MIXERS):
+            mixed.update(effect.ions)
+        layers[latest[effect.ions[0]]].append(effect)
     return [layers[layer] for layer in range(len(layers))]
 
 
-class _Writer:
+class _Effects:
     def __init__(self, is_ms: bool) -> None:
-        self.steps: list[Step] = []
+        self.effects: list[Effect] = []
         self.noise: list[Channel] = []
         self._is_ms = is_ms
         self._open_sites: dict[int, int] = {}
 
-    def add(self, step: Step) -> None:
-        self.steps.append(step)
-        for ion in step.ions:
+    def add(self, effect: Effect) -> None:
+        self.effects.append(effect)
+        for ion in effect.ions:
             self._open_sites.pop(ion, None)
 
     def channels(self, channels: Channels) -> None:
@@ -136,8 +134,8 @@ class _Writer:
         for ions, rate in zip(channels.ions.tolist(), channels.rates.tolist(), strict=True):
             for ion in ions:
                 if ion not in self._open_sites:
-                    self._open_sites[ion] = len(self.steps)
-                    self.steps.append(Site([ion], len(self.steps)))
+                    self._open_sites[ion] = len(self.effects)
+                    self.effects.append(Site([ion], len(self.effects)))
             self.noise.append(([self._open_sites[ion] for ion in ions], rate, pauli))
 
     def gate(self, action: Action) -> None:
@@ -149,42 +147,44 @@ class _Writer:
             self.add(Pair(ions, theta, pair_angle(theta)))
         else:
             matrix = operation.to_matrix()
-            self.add(_one_ion_step(ions, _HADAMARD @ matrix @ _HADAMARD if self._is_ms else matrix))
+            self.add(
+                _one_ion_effect(ions, _HADAMARD @ matrix @ _HADAMARD if self._is_ms else matrix)
+            )
 
 
-def _one_ion_step(ions: list[int], matrix: NDArray[np.inexact]) -> Step:
+def _one_ion_effect(ions: list[int], matrix: NDArray[np.inexact]) -> Effect:
     (upper_left, upper_right), (lower_left, lower_right) = matrix.tolist()
     if abs(upper_right) < 1e-12:
         return Shift(ions, cmath.phase(lower_right / upper_left))
     if abs(upper_left) < 1e-12:
         return Shift(ions, cmath.phase(upper_right / lower_left), flips=True)
-    return Turn(ions, matrix)
+    return Mixer(ions, matrix)
 
 
-def _with_lone_cx_written_out(steps: list[Step], trap: Trap) -> list[Step]:
-    """A CX with no partner is a coupling between two turns. Under a pulse drift, none has one."""
+def _with_lone_cx_written_out(effects: list[Effect], trap: Trap) -> list[Effect]:
+    """A CX with no partner is a coupling between two mixers. Under a pulse drift, none has one."""
     if trap.pair_gate != "cx":
-        return steps
-    paired = set() if drifts(trap.noise)[1] else _paired_cx(steps)
-    written: list[Step] = []
-    for position, step in enumerate(steps):
-        if isinstance(step, Parity) and position not in paired:
-            turn = Turn(step.ions[1:], _HADAMARD)
-            shifts = [Shift([ion], FULL_ANGLE) for ion in step.ions]
-            written += [turn, Pair(step.ions, -FULL_ANGLE, -FULL_ANGLE), *shifts, turn]
+        return effects
+    paired = set() if drifts(trap.noise)[1] else _paired_cx(effects)
+    written: list[Effect] = []
+    for position, effect in enumerate(effects):
+        if isinstance(effect, Parity) and position not in paired:
+            mixer = Mixer(effect.ions[1:], _HADAMARD)
+            shifts = [Shift([ion], FULL_ANGLE) for ion in effect.ions]
+            written += [mixer, Pair(effect.ions, -FULL_ANGLE, -FULL_ANGLE), *shifts, mixer]
         else:
-            written.append(step)
+            written.append(effect)
     return written
 
 
-def _paired_cx(steps: list[Step]) -> set[int]:
+def _paired_cx(effects: list[Effect]) -> set[int]:
     paired: set[int] = set()
     last: dict[int, int] = {}
-    for position, step in enumerate(steps):
-        if isinstance(step, Parity):
-            first, second = (last.get(ion) for ion in step.ions)
-            if first is not None and first == second not in paired and steps[first] == step:
+    for position, effect in enumerate(effects):
+        if isinstance(effect, Parity):
+            first, second = (last.get(ion) for ion in effect.ions)
+            if first is not None and first == second not in paired and effects[first] == effect:
                 paired |= {first, position}
-        if not isinstance(step, Shift | Site):
-            last.update(dict.fromkeys(step.ions, position))
+        if not isinstance(effect, Shift | Site):
+            last.update(dict.fromkeys(effect.ions, position))
     return paired
