@@ -15,6 +15,8 @@ from qiskit.quantum_info import SparsePauliOp, Statevector
 from qiskit.transpiler import PassManager, Target, TranspilerError
 from qiskit.transpiler.passes import HLSConfig
 from qiskit.utils import should_run_in_parallel
+from qiskit_algorithms import QAOA
+from qiskit_algorithms.optimizers import COBYLA
 from scipy.optimize import minimize
 
 from qiskit_ising_compile import (
@@ -131,6 +133,19 @@ def test_a_whole_qaoa_loop():
     counts = sampler.run([(measured, best.x)], shots=3000).result()[0].data.meas.get_counts()
     ideal = Statevector(qaoa_ansatz(cost).assign_parameters(best.x))
     assert_counts_match(counts, ideal.probabilities_dict())
+
+
+def test_the_qaoa_of_qiskit_algorithms():
+    cost = SparsePauliOp.from_sparse_list([("ZZ", edge, 1) for edge in nx.cycle_graph(4).edges], 4)
+    backend = TrappedIonBackend(4, noise=DepolarizingNoise(0.001))
+    found = QAOA(
+        BackendSamplerV2(backend=backend, options={"seed_simulator": 1}),
+        COBYLA(maxiter=15, rhobeg=0.2),
+        initial_point=[-0.2, 0.2],
+        transpiler=generate_preset_pass_manager(2, backend),
+    ).compute_minimum_eigenvalue(cost)
+    assert found.eigenvalue == pytest.approx(-2, abs=0.25)
+    assert found.best_measurement["bitstring"] in ("0101", "1010")
 
 
 def foreign_target(gate=None):
