@@ -4,7 +4,6 @@ import sys
 SCRIPT = """
 import sys
 import qiskit_ising_compile, qiskit_ising_compile.transpiler.plugins
-import qiskit_ising_compile.device.hybrid
 print(*sys.modules)
 """
 

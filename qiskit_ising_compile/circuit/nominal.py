@@ -21,8 +21,10 @@ def value_at(angle: ParameterExpression, values: Mapping[Parameter, float]) -> c
     return value if cmath.isfinite(value) else None
 
 
-def nominal(angle: ParameterExpression) -> float:
+def nominal(angle: Angle) -> float:
     """Its value with every parameter at 0.5, or 0.5 itself if it has no real value there."""
+    if not isinstance(angle, ParameterExpression):
+        return angle
     value = value_at(angle, dict.fromkeys(angle.parameters, NOMINAL))
     return NOMINAL if value is None or value.imag else value.real
 
@@ -30,7 +32,7 @@ def nominal(angle: ParameterExpression) -> float:
 def bound_nominally(circuit: QuantumCircuit) -> QuantumCircuit:
     """A compiled circuit with every unbound angle at its nominal value, and no unbound delay."""
     result = circuit.copy_empty_like()
-    result.global_phase = _number(circuit.global_phase)
+    result.global_phase = nominal(circuit.global_phase)
     for instruction in circuit.data:
         if instruction.is_control_flow():
             bodies = map(bound_nominally, instruction.operation.blocks)
@@ -39,11 +41,7 @@ def bound_nominally(circuit: QuantumCircuit) -> QuantumCircuit:
             if instruction.name == "delay":
                 continue
             gate = instruction.operation.copy()
-            gate.params, gate.definition = [*map(_number, gate.params)], None
+            gate.params, gate.definition = [*map(nominal, gate.params)], None
             instruction = instruction.replace(gate)
         result.append(instruction, copy=False)
     return result
-
-
-def _number(angle: Angle) -> float:
-    return nominal(angle) if isinstance(angle, ParameterExpression) else angle

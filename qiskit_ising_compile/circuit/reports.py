@@ -3,22 +3,28 @@
 from __future__ import annotations
 
 import json
+import math
+import warnings
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit
+from qiskit.circuit import CircuitInstruction, QuantumCircuit
 
 from ..synthesis import Signs
-from .gate import Angle
-from .recorded_pulses import entangling_gates, played_angles
+from .gate import PULSE_GATES, Angle, as_angle
 
 if TYPE_CHECKING:
     import networkx as nx
 
 METADATA_KEY = "ising_blocks"
 _VERSION = 1
+_NOT_GATES = ("barrier", "break_loop", "continue_loop")
+
+Record = dict[str, Any]
+"""One block, as it is stored."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -66,15 +72,15 @@ def block_reports(compiled: QuantumCircuit) -> list[BlockReport]:
     """
     import networkx as nx
 
-    blocks = _decode(compiled)
-    played = played_angles(compiled, blocks)
+    blocks = _decode(compiled)["blocks"]
+    played = _played(compiled, blocks)
     if played is None and list(entangling_gates(compiled)):
         raise ValueError(
             "The block reports are stale: this circuit no longer holds the gates that they "
             "describe. Pass the circuit as it was compiled to global pulses."
         )
     reports = []
-    for block, angles in zip(blocks, played or repeat(None), strict=False):
+    for block, (_, angles) in zip(blocks, played or repeat((0, [])), strict=False):
         graph = nx.empty_graph(block["num_ions"])
         graph.add_weighted_edges_from(block["edges"])
         flipped = np.frombuffer(block["signs"].encode(), "S1") == b"-"
@@ -97,18 +103,79 @@ def total_miss(circuit: QuantumCircuit) -> float:
 
     A block that is still unbound counts nothing. What an earlier compilation missed counts too.
     """
+    return _misses(circuit)[0]
+
+
+def with_reports(
+    source: QuantumCircuit, blocks: list[Record], given_pulses: Sequence[int], has_moved: bool
+) -> dict[str, Any]:
+    """The metadata for what ``source`` is compiled to, which keeps any miss that it had already.
+
+    ``given_pulses`` tells where the pulses of ``source`` now stand among all pulses. The reports
+    are one string, since Qiskit copies metadata deeply each time a circuit is bound.
+    """
+    is_reported = METADATA_KEY in source.metadata
+    keeps_pulses = is_reported and len(given_pulses) == len(_pulse_angles(source))
+    if keeps_pulses and not (blocks or has_moved) and _played(source, _decode(source)["blocks"]):
+        return source.metadata
+    document: dict[str, Any] = {"version": _VERSION, "blocks": blocks}
+    bound, unbound = _misses(source)
+    if bound:
+        document["miss"] = bound
+    if unbound and keeps_pulses:
+        document["earlier"] = [b | {"first_pulse": given_pulses[first]} for b, first in unbound]
+    elif unbound:
+        warnings.warn(
+            "This circuit's unbound pulses are approximate, and compiling them anew loses their "
+            "miss. Bind its parameters first, or compile the original circuit.",
+            stacklevel=2,
+        )
+    return {**source.metadata, METADATA_KEY: json.dumps(document, separators=(",", ":"))}
+
+
+def entangling_gates(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
+    """In playing order, with each body of control flow once."""
+    for instruction in circuit.data:
+        if instruction.is_standard_gate() and len(instruction.qubits) == 1:
+            continue
+        if instruction.is_control_flow():
+            for body in instruction.operation.blocks:
+                yield from entangling_gates(body)
+        elif len(instruction.qubits) > 1 and instruction.name not in _NOT_GATES:
+            yield instruction
+
+
+def _decode(compiled: QuantumCircuit) -> dict[str, Any]:
+    if METADATA_KEY not in compiled.metadata:
+        raise ValueError(
+            "This circuit has no block reports. Pass one that was compiled to global pulses."
+        )
+    document = json.loads(compiled.metadata[METADATA_KEY])
+    if document["version"] != _VERSION:
+        raise ValueError(
+            f"These block reports have format version {document['version']}, but this release "
+            f"reads version {_VERSION}. Upgrade qiskit-ising-compile."
+        )
+    return document
+
+
+def _misses(circuit: QuantumCircuit) -> tuple[float, list[tuple[Record, int]]]:
+    """The miss that has a value, and each block whose miss is unbound, with its first pulse."""
     if '"miss"' not in str(circuit.metadata.get(METADATA_KEY)):
-        return 0.0
-    blocks = _decode(circuit)
-    played = played_angles(circuit, blocks) or repeat(None)
-    misses = (
-        (_miss(b, angles), b.get("repeats", 1)) for b, angles in zip(blocks, played, strict=False)
-    )
-    earlier = json.loads(circuit.metadata[METADATA_KEY]).get("miss", 0.0)
-    return earlier + sum(miss * repeats for miss, repeats in misses if isinstance(miss, float))
+        return 0.0, []
+    document = _decode(circuit)
+    total, unbound = document.get("miss", 0.0), []
+    for blocks in (document["blocks"], document.get("earlier", [])):
+        played = _played(circuit, blocks) or [(0, [])] * len(blocks)
+        for block, (first, angles) in zip(blocks, played, strict=True):
+            if isinstance(miss := _miss(block, angles), float):
+                total += miss * block.get("repeats", 1)
+            elif angles:
+                unbound.append((block, first))
+    return total, sorted(unbound, key=lambda each: each[1])
 
 
-def _miss(block: dict[str, Any], angles: list[Angle] | None) -> float | str:
+def _miss(block: Record, angles: list[Angle]) -> float | str:
     """Metadata is never bound, so the values of unbound terms are read off the pulses' angles."""
     if not isinstance(miss := block.get("miss", 0.0), dict):
         return miss
@@ -120,33 +187,39 @@ def _miss(block: dict[str, Any], angles: list[Angle] | None) -> float | str:
     return float(values @ overlaps @ values)
 
 
-def has_fresh_reports(circuit: QuantumCircuit) -> bool:
-    try:
-        return played_angles(circuit, _decode(circuit)) is not None
-    except ValueError:
-        return False
+def _pulse_angles(circuit: QuantumCircuit) -> list[Angle]:
+    return [as_angle(g.params[0]) for g in entangling_gates(circuit) if g.name in PULSE_GATES]
 
 
-def _decode(compiled: QuantumCircuit) -> list[dict[str, Any]]:
-    if METADATA_KEY not in compiled.metadata:
-        raise ValueError(
-            "This circuit has no block reports. Pass one that was compiled to global pulses."
-        )
-    document = json.loads(compiled.metadata[METADATA_KEY])
-    if document["version"] != _VERSION:
-        raise ValueError(
-            f"These block reports have format version {document['version']}, but this release "
-            f"reads version {_VERSION}. Upgrade qiskit-ising-compile."
-        )
-    return document["blocks"]
+def _played(circuit: QuantumCircuit, blocks: list[Record]) -> list[tuple[int, list[Angle]]] | None:
+    """Each block's first pulse and present angles, or None if the circuit has lost a block.
 
-
-def with_reports(source: QuantumCircuit, blocks: list[dict[str, Any]]) -> dict[str, Any]:
-    """The metadata for what ``source`` is compiled to, which keeps any miss that it had already.
-
-    The reports are one string, since Qiskit copies metadata deeply each time a circuit is bound.
+    A block knows its place among the circuit's pulses. It is sought further on only if it is not
+    there: pulses were put in front since, or release 0.2 stored it without a place.
     """
-    document: dict[str, Any] = {"version": _VERSION, "blocks": blocks}
-    if earlier := total_miss(source):
-        document["miss"] = earlier
-    return {**source.metadata, METADATA_KEY: json.dumps(document, separators=(",", ":"))}
+    others = {gate.name for gate in entangling_gates(circuit)} - set(PULSE_GATES)
+    if others and "rzz" not in others and any(block["num_pairwise"] for block in blocks):
+        return None
+    played: list[tuple[int, list[Angle]]] = []
+    angles, end, shift = _pulse_angles(circuit), 0, 0
+    for block in blocks:
+        size, place = len(block["angles"]), block.get("first_pulse", end - shift)
+        starts = range(max(end, place + shift), len(angles) - size + 1)
+        first = next((at for at in starts if _fits(block, angles[at : at + size])), None)
+        if first is None:
+            return None
+        played.append((first, angles[first : first + size]))
+        end, shift = first + size, first - place
+    return played
+
+
+def _fits(block: Record, angles: list[Angle]) -> bool:
+    """Whether some values of the parameters give a block these angles."""
+    for old, new in zip(block["angles"], angles, strict=True):
+        if not (isinstance(old, str) or (isinstance(new, float) and math.isclose(old, new))):
+            return False
+    miss = block.get("miss")
+    if not (isinstance(miss, dict) and all(isinstance(angle, float) for angle in angles)):
+        return True
+    factors, wanted = np.array(miss["factors"]), np.append(angles, 1)
+    return bool(np.allclose(factors @ np.linalg.lstsq(factors, wanted)[0], wanted, 0, 1e-7))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import os
+import warnings
 from collections.abc import Iterable
 from typing import Any
 
@@ -12,16 +13,27 @@ from qiskit.providers import BackendV2, JobV1, Options
 from qiskit.transpiler import Target
 
 from ..circuit.interaction import Interaction
-from ..synthesis import Cost, check_choice, check_flag, check_integer, check_num_ions, named_options
+from ..synthesis import (
+    Cost,
+    Floats,
+    check_choice,
+    check_flag,
+    check_integer,
+    check_num_ions,
+    named_options,
+)
+from ..transpiler.choices import Choices, idle_options
+from ..transpiler.trap_target import build_target
 from ..trap.estimate import Estimate, estimate
+from ..trap.ion_chain import warn_of_scale
 from ..trap.noise import DepolarizingNoise, Noise
 from ..trap.timeline import Step, timeline
 from ..trap.timing import Timing
 from ..trap.trap import ENTANGLERS, Trap
-from .hybrid import compares_circuits
 from .job import run_circuits
-from .target import Choices, build_target
 from .trap_file import read_trap
+
+_NO_NOISE = DepolarizingNoise(0)
 
 
 class TrappedIonBackend(BackendV2):
@@ -85,10 +97,13 @@ class TrappedIonBackend(BackendV2):
         interaction = Interaction(
             "ms" if entangler == "ms" else "global_ising", int(num_qubits), native
         )
-        self._trap = Trap(entangler, interaction, noise or DepolarizingNoise(0), signed, timing)
-        self._target = build_target(
-            self._trap, Choices(options, objective if noise else chosen, **switches)
-        )
+        self._trap = Trap(entangler, interaction, noise or _NO_NOISE, signed, timing)
+        choices = Choices(options, objective if noise else chosen, **switches)
+        self._target = build_target(self._trap, choices)
+        self._as_given = {"noise": noise, "objective": objective}
+        warn_of_scale(native)
+        for note in idle_options(self._trap, choices):
+            warnings.warn(note, stacklevel=2)
 
     @classmethod
     def from_file(cls, path: str | os.PathLike[str], **overrides: Any) -> TrappedIonBackend:
@@ -104,6 +119,20 @@ class TrappedIonBackend(BackendV2):
         return self._target
 
     @property
+    def noise(self) -> Noise | None:
+        return keywords_of(self)["noise"]
+
+    @property
+    def native(self) -> Floats | None:
+        """J, or None if it is uniform."""
+        native = self._trap.interaction.native
+        return None if native is None else native.copy()
+
+    @property
+    def timing(self) -> Timing:
+        return self._trap.timing
+
+    @property
     def max_circuits(self) -> None:
         return None
 
@@ -112,8 +141,6 @@ class TrappedIonBackend(BackendV2):
         return Options(shots=1024, memory=False, seed_simulator=None)
 
     def get_translation_stage_plugin(self) -> str:
-        if compares_circuits(self._target):
-            return "ising_hybrid"
         return "ising" if self._trap.has_pulses else "ising_pairwise"
 
     def estimate(self, circuit: QuantumCircuit) -> Estimate:
@@ -139,3 +166,12 @@ class TrappedIonBackend(BackendV2):
                 too large for this machine.
         """
         return run_circuits(self, self._trap, run_input, options)
+
+
+def keywords_of(backend: TrappedIonBackend) -> dict[str, Any]:
+    """The keywords that build this backend again."""
+    trap, choices = backend.target.trap, backend.target.choices
+    keywords = {name: value for name, value in vars(choices).items() if name != "options"}
+    keywords |= {name: getattr(trap, name) for name in ("entangler", "noise", "signed", "timing")}
+    keywords |= {"num_qubits": trap.num_ions, "native": backend.native, **choices.options}
+    return keywords | getattr(backend, "_as_given", {})  # Release 0.2 pickled none.

@@ -16,7 +16,7 @@ from qiskit.quantum_info import SparsePauliOp
 
 from ..circuit.nesting import check_nesting
 from ..synthesis import check_integer
-from ..transpiler.blocks.collector import collector_paused
+from ..transpiler.compile_ising_blocks import collector_paused
 from .circuits.qasm import read_qasm
 from .circuits.qpy import read_qpy
 from .detection import binary_format, rows_format, says_binary, text_format

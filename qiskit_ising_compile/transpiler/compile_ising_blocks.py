@@ -1,38 +1,52 @@
-"""The transpiler pass."""
+"""The transpiler pass: it lets each way propose a circuit, and records what became of the best."""
 
 from __future__ import annotations
 
+import copy
+import gc
+import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from dataclasses import replace
+from functools import cache, cached_property
 from typing import Any
 
-from qiskit.converters import dag_to_circuit
+from qiskit.circuit import QuantumCircuit, Qubit
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import AnalysisPass, Target, TransformationPass, TranspilerError
+from qiskit.transpiler import (
+    PassManager,
+    PassManagerConfig,
+    Target,
+    TransformationPass,
+)
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
-from ..circuit.interaction import Interaction
+from ..circuit.layout import Positions
 from ..circuit.nesting import check_nesting
-from ..circuit.reports import METADATA_KEY, has_fresh_reports, with_reports
+from ..circuit.reports import with_reports
 from ..synthesis import check_num_ions, named_options
-from .blocks.collector import collector_paused
-from .blocks.rewriter import Rewriter
-from .errors import as_transpiler_errors
-from .fit_to_trap import SPARE_IONS, check_width
-from .target import TrapPrices, TrapTarget, compile_options, pulse_name
-
-KEEP_FOLDS = "ising_keep_folds"
-
-
-class KeepFolds(AnalysisPass):
-    """Asks the next pass not to cancel gates against their inverses; see ``blocks/folds.py``."""
-
-    def run(self, dag: DAGCircuit) -> None:
-        self.property_set[KEEP_FOLDS] = True
+from .best_of import Candidate, Judge, Way, best_of, ways
+from .blocks.flatten import Liberties
+from .blocks.rewriter import Rewriter, Shared, TooManyPulses
+from .choices import has_gaps, idle_options, rotation_coupling
+from .fit_to_trap import (
+    IS_LAYOUT_OURS,
+    check_width,
+    placement,
+    positions_so_far,
+    set_layout,
+    spare_ions,
+)
+from .lowering import as_transpiler_errors, default_translation, pairwise_translation
+from .trap_target import TrapTarget, build_target, described_by, pulse_name
 
 
 class CompileIsingBlocks(TransformationPass):
     """Rewrite every gate on two or more qubits as global pulses and single-qubit gates.
 
-    The result equals the input, global phase included. `block_reports` tells what became of each
-    block.
+    The result equals the input, global phase included, unless the target's backend has
+    ``approximate`` or ``rotations``. `block_reports` tells what became of each block.
 
     Args:
         target: The trap. Without one, it has an ion for each qubit of the circuit.
@@ -41,43 +55,124 @@ class CompileIsingBlocks(TransformationPass):
 
     def __init__(self, *, target: Target | None = None, **options: Any) -> None:
         super().__init__()
-        self._name = "global_ising" if target is None else pulse_name(target)
-        self._num_ions = None if target is None else target.num_qubits
-        self._prices = target.prices if isinstance(target, TrapTarget) else TrapPrices()
+        if target is not None:
+            pulse_name(target)
         with as_transpiler_errors():
-            self._options = named_options(**{**compile_options(target), **options})
+            named_options(**options)
+        self._target, self._options, self._level = target, options, 2
+        self._config = PassManagerConfig(
+            target=target, qubits_initially_zero=False, routing_method="none"
+        )
+
+    @classmethod
+    def for_stage(cls, config: PassManagerConfig, level: int, **options: Any) -> CompileIsingBlocks:
+        """The pass within ``transpile``, where it follows the level and Qiskit's settings."""
+        compiler = cls(target=config.target, **options)
+        compiler._config, compiler._level = config, level
+        return compiler
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
-        num_qubits, native = dag.num_qubits(), self._options.native
-        num_ions = self._num_ions or (num_qubits if native is None else len(native))
-        check_width(num_qubits, num_ions)
-        if native is not None and len(native) != num_ions:
-            raise TranspilerError(f"native is for {len(native)} ions, but the trap has {num_ions}.")
-        with as_transpiler_errors():
-            check_num_ions(num_ions)
-            circuit = dag_to_circuit(dag, copy_operations=False)
-            check_nesting(circuit)
-            rewriter = self._rewriter(
-                Interaction(self._name, num_ions, native),
-                self._options,
-                self._prices,
-                self.property_set[SPARE_IONS] or (),
-                keeps_folds=bool(self.property_set[KEEP_FOLDS]),
+        with as_transpiler_errors(), collector_paused():
+            return self._run(dag)
+
+    def _run(self, dag: DAGCircuit) -> DAGCircuit:
+        config, level = self._config, self._level
+        trap, choices = described_by(self._target, self._options, dag.num_qubits())
+        check_width(dag.num_qubits(), trap.num_ions)
+        check_num_ions(trap.num_ions)
+        source = dag_to_circuit(dag, copy_operations=False)
+        check_nesting(source)
+        notes = [*idle_options(trap, choices)]
+        if isinstance(self._target, TrapTarget):  # The backend has told of its own.
+            told = [*idle_options(self._target.trap, self._target.choices)]
+            notes = [note for note in notes if note not in told]
+        if choices.place and not self.property_set[IS_LAYOUT_OURS]:
+            choices = replace(choices, place=False)
+            notes.append(
+                "place=True cannot act, since the qubits have their ions already. Call "
+                "transpile(circuit, backend) with no initial_layout and no coupling_map."
             )
-            with collector_paused():
-                compiled = rewriter.rewrite(circuit, range(num_qubits))
-            if rewriter.blocks or not self._reports_hold(compiled):
-                compiled.metadata = with_reports(circuit, rewriter.blocks)
+        defaults = {"effort": level, "seed": config.seed_transpiler or 0}
+        choices = replace(choices, options=defaults | choices.options)
+
+        # A network's couplings can lie on any pair, where its CX gates lay on the coupled ones.
+        is_connected = config.coupling_map is None and not has_gaps(trap)
+        liberties = Liberties(
+            keeps_folds=level == 0,
+            finds_networks=level >= 2 and is_connected,
+            may_permute=config.routing_method != "none",
+        )
+        before, shared = positions_so_far(dag, self.property_set), Shared(liberties)
+        spare = spare_ions(dag, before) if config.qubits_initially_zero else set()
+        circuit = copy.copy(source)
+        circuit.metadata = {}
+
+        @cache
+        def ions_for(is_placed: bool) -> list[int]:
+            if not is_placed:
+                return [*range(trap.num_ions)]
+            native, seed = trap.interaction.couplings, choices.options["seed"]
+            return placement(circuit, before.num_qubits, native, seed, liberties)
+
+        def propose(way: Way, most_pulses: float) -> Candidate | None:
+            if not way.trap.has_pulses:
+                return self._with_pairwise_gates(way, circuit)
+            ions = ions_for(way.choices.place)
+            rewriter = self._rewriter(way, [ions[wire] for wire in spare], shared)
+            try:
+                compiled = rewriter.rewrite(circuit, ions[: circuit.num_qubits], most_pulses)
+            except TooManyPulses:
+                return None
+            moves = Positions(ions, [rewriter.ion_of[ion] for ion in ions], len(ions))
+            given = [number for number, is_given in enumerate(rewriter.is_given) if is_given]
+            found = rewriter.blocks, rewriter.miss, given, rewriter.note
+            return Candidate(way, compiled, moves, *found)
+
+        all_ways = [*ways(trap, choices, circuit, liberties.keeps_folds)]
+        best = best_of(all_ways, propose, Judge(trap, choices, lambda c: self._later_stages.run(c)))
+        for note in filter(None, [*notes, best.note]):
+            warnings.warn(note, stacklevel=2)
+        compiled = circuit_to_dag(best.circuit, copy_operations=False)
+        has_moved = before.then(best.moves) != Positions.unmoved(trap.num_ions)
+        compiled.metadata = with_reports(source, best.blocks, best.given_pulses, has_moved)
+        set_layout(compiled, self.property_set, before, best.moves)
         return compiled
 
-    def _rewriter(self, *args: Any, **kwargs: Any) -> Rewriter:
-        return Rewriter(*args, **kwargs)
+    def _rewriter(self, way: Way, spare: list[int], shared: Shared) -> Rewriter:
+        if not way.choices.rotations:
+            return Rewriter(*way, spare, shared)
+        from .rotations.rewriter import RotationRewriter
 
-    def _reports_hold(self, compiled: DAGCircuit) -> bool:
-        """Whether reports from an earlier compilation describe this one too."""
-        if METADATA_KEY not in compiled.metadata:
-            return False
-        layout, index = self.property_set["layout"], self.property_set["original_qubit_indices"]
-        if layout and index and any(index[q] != i for q, i in layout.get_virtual_bits().items()):
-            return False
-        return has_fresh_reports(dag_to_circuit(compiled, copy_operations=False))
+        from_zero = self._config.qubits_initially_zero
+        return RotationRewriter(
+            *way, spare, shared, coupling=rotation_coupling(*way), from_zero=from_zero
+        )
+
+    def _with_pairwise_gates(self, way: Way, circuit: QuantumCircuit) -> Candidate:
+        config = copy.copy(self._config)
+        config.target = build_target(*way)
+        lowered = pairwise_translation(config).run(circuit)
+        lowered.add_bits([Qubit() for _ in range(way.trap.num_ions - circuit.num_qubits)])
+        return Candidate(way, lowered, Positions.unmoved(way.trap.num_ions))
+
+    @cached_property
+    def _later_stages(self) -> PassManager:
+        config = copy.copy(self._config)
+        config.translation_method, config.coupling_map = "translator", None
+        name = config.optimization_method or "default"
+        optimization = PassManagerStagePluginManager().get_passmanager_stage(
+            "optimization", name, config, self._level
+        )
+        return default_translation(config) + (optimization or PassManager())
+
+
+@contextmanager
+def collector_paused() -> Iterator[None]:
+    """For work that makes many small objects and no cycles. Scanning them takes a third of it."""
+    was_enabled = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if was_enabled:
+            gc.enable()

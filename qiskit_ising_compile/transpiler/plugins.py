@@ -2,56 +2,46 @@
 
 from __future__ import annotations
 
-from typing import Any
+import copy
 
-from qiskit.transpiler import PassManager, PassManagerConfig
+from qiskit.transpiler import PassManager, PassManagerConfig, TranspilerError
 from qiskit.transpiler.passes import HighLevelSynthesis
-from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
-from .compile_ising_blocks import CompileIsingBlocks, KeepFolds
+from .compile_ising_blocks import CompileIsingBlocks
 from .evolutions import keep_evolutions_as_couplings
-from .fit_to_trap import fit_to_trap
-from .lookalikes import UnrollLookalikes
-from .target import compile_options, pulse_name, trap_target
+from .fit_to_trap import KeepLayout, fit_to_trap
+from .lowering import default_translation, pairwise_translation
+from .trap_target import PAULI_ROTATION, TrapTarget, pulse_name, trap_target
 
 
 class IsingPlugin(PassManagerStagePlugin):
-    """``translation_method="ising"``: global pulses, by the backend's method."""
+    """``translation_method="ising"``: the best circuit that the backend's options permit."""
 
     method: str | None = None
 
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
-        config = pass_manager_config
         level = 2 if optimization_level is None else optimization_level
-        pulse_name(config.target)
-        target = trap_target(config.target)
-        options: dict[str, Any] = {
-            "effort": level,
-            "seed": config.seed_transpiler or 0,
-            **compile_options(target),
-            **({"method": self.method} if self.method else {}),
-        }
+        pulse_name(pass_manager_config.target)
+        config = copy.copy(pass_manager_config)
+        config.target = trap_target(config.target)
         stage = PassManager()
         if config.hls_config is not None:
             stage.append(HighLevelSynthesis(config.hls_config, qubits_initially_zero=False))
-        if getattr(target, "rotations", False):
-            from .rotations.compile_with_rotations import CompileWithRotations
+        if level >= 2 and PAULI_ROTATION in config.target:
+            from .rotations.wide import AsPauliRotations
 
-            from_zero = config.qubits_initially_zero
-            compiler = CompileWithRotations(target=target, from_zero=from_zero, **options)
-            evolutions = compiler.evolution_plugins()
-        else:
-            compiler, evolutions = CompileIsingBlocks(target=target, **options), []
-        if level >= 2:
-            keep_evolutions_as_couplings(config, *evolutions)
-        stage += fit_to_trap(config)
-        if level == 0:
-            stage.append(KeepFolds())
-        stage.append(compiler)
-        return stage + default_translation(config)
+            keep_evolutions_as_couplings(
+                pass_manager_config, AsPauliRotations(config.target.num_qubits)
+            )
+        elif level >= 2:
+            keep_evolutions_as_couplings(pass_manager_config)
+        stage += fit_to_trap(config.target.num_qubits)
+        options = {"method": self.method} if self.method else {}
+        stage.append(CompileIsingBlocks.for_stage(config, level, **options))
+        return stage + default_translation(pass_manager_config)
 
 
 class StarsPlugin(IsingPlugin):
@@ -66,6 +56,21 @@ class MipPlugin(IsingPlugin):
     method = "mip"
 
 
+class HybridPlugin(IsingPlugin):
+    """``translation_method="ising_hybrid"``: ``"ising"``, for a hybrid or approximating trap."""
+
+    def pass_manager(
+        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
+    ) -> PassManager:
+        target = trap_target(pass_manager_config.target)
+        is_ours = isinstance(target, TrapTarget)
+        if not (is_ours and (target.trap.entangler == "hybrid" or target.choices.approximate)):
+            raise TranspilerError(
+                "'ising_hybrid' needs TrappedIonBackend(n, entangler='hybrid') or approximate=True."
+            )
+        return super().pass_manager(pass_manager_config, optimization_level)
+
+
 class PairwisePlugin(PassManagerStagePlugin):
     """``translation_method="ising_pairwise"``: Qiskit's own lowering, on the whole trap."""
 
@@ -74,16 +79,4 @@ class PairwisePlugin(PassManagerStagePlugin):
     ) -> PassManager:
         config = pass_manager_config
         trap_target(config.target)  # It refuses basis gates that the trap cannot play.
-        stage = fit_to_trap(config) + UnrollLookalikes(config.target.operation_names)
-        return stage + default_translation(config)
-
-
-def default_translation(config: PassManagerConfig) -> PassManager:
-    return generate_translation_passmanager(
-        config.target,
-        approximation_degree=config.approximation_degree,
-        unitary_synthesis_method=config.unitary_synthesis_method,
-        unitary_synthesis_plugin_config=config.unitary_synthesis_plugin_config,
-        hls_config=config.hls_config,
-        qubits_initially_zero=config.qubits_initially_zero,
-    )
+        return fit_to_trap(config.target.num_qubits) + KeepLayout() + pairwise_translation(config)

@@ -24,7 +24,7 @@ from qiskit_ising_compile import (
     block_reports,
     power_law_couplings,
 )
-from qiskit_ising_compile.transpiler.lookalikes import UnrollLookalikes
+from qiskit_ising_compile.transpiler.lowering import UnrollLookalikes
 from tests.reference import assert_same_unitary, num_pulses, qaoa
 
 LEVELS = pytest.mark.parametrize("level", range(4))

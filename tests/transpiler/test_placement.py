@@ -1,5 +1,4 @@
 import networkx as nx
-import numpy as np
 import pytest
 from qiskit import transpile
 from qiskit.circuit import Parameter
@@ -54,4 +53,4 @@ def test_counts_keep_their_bits_and_a_compiled_circuit_its_ions():
     assert compiled.layout.initial_index_layout() != list(range(5))
     assert backend.run(compiled, shots=9).result().get_counts() == {"00010": 9}
     again = transpile(compiled, backend).layout.initial_index_layout()
-    np.testing.assert_array_equal(again, range(5))
+    assert again == compiled.layout.initial_index_layout()

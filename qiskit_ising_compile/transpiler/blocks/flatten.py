@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
 from qiskit.circuit import (
@@ -27,8 +27,9 @@ from qiskit.transpiler import TranspilerError
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from ...circuit.gate import PULSE_GATES, Angle, as_angle
-from ..lookalikes import undefined
-from .steps import Coupling, Fence, Step, Turn, is_diagonal
+from ..lowering import undefined
+from .networks import as_cnots, without_networks
+from .steps import Cnot, Coupling, Fence, Step, Turn, is_antidiagonal, is_diagonal
 from .sums import Phase
 from .two_qubit import unitary_steps
 
@@ -37,12 +38,9 @@ Keep = Callable[[Operation, Sequence[int]], Sequence[int] | None]
 
 _H, _S = HGate().to_matrix(), SGate().to_matrix()
 _Z_ROTATIONS = ("rz", "p", "u1")
+_LARGEST_ANGLE = 1e4
+"""Past this, subtracting multiples of π would lose digits, which sine and cosine do not."""
 _TAKEN_NAMES = {*get_standard_gate_name_mapping(), *PULSE_GATES}
-
-
-class _Cnot(NamedTuple):
-    control: int
-    target: int
 
 
 class _ZRotation(NamedTuple):
@@ -52,17 +50,42 @@ class _ZRotation(NamedTuple):
     instruction: CircuitInstruction
 
 
-def flatten(circuit: QuantumCircuit, ions: Sequence[int], phase: Phase, keep: Keep) -> list[Step]:
+class Liberties(NamedTuple):
+    """What the optimization level lets the compiler do to a circuit."""
+
+    keeps_folds: bool = False
+    """Gates do not cancel against their inverses."""
+    finds_networks: bool = False
+    may_permute: bool = False
+    """A network may leave its permutation to the layout."""
+
+
+def flatten(
+    circuit: QuantumCircuit, ions: Sequence[int], phase: Phase, keep: Keep, liberties: Liberties
+) -> list[Step]:
     """The steps of a circuit whose k-th qubit is ``ions[k]``."""
-    flattener = _Flattener(phase, keep)
+    flattener = _Flattener(phase, keep, liberties.finds_networks)
     flattener.add_circuit(circuit, ions, circuit.clbits)
-    return flattener.finish()
+    found = flattener.finish()
+    if liberties.finds_networks and Cnot in map(type, found):
+        size = 1 + max([*ions, *(max(s.ions, default=0) for s in found if isinstance(s, Fence))])
+        found = without_networks(found, size, liberties.may_permute, phase)
+    steps: list[Step] = []
+    for step in found:
+        if isinstance(step, Cnot):
+            control, target = step
+            phase.add(-math.pi / 4)
+            steps += [Turn(target, _H), Coupling(control, target, -math.pi / 2)]
+            steps += [Turn(control, _S), Turn(target, _H @ _S)]
+        else:
+            steps.append(step)
+    return list(_with_folds_fenced(steps)) if liberties.keeps_folds else steps
 
 
 class _Flattener:
-    def __init__(self, phase: Phase, keep: Keep) -> None:
-        self._phase, self._keep = phase, keep
-        self._steps: list[Step | _Cnot | _ZRotation | None] = []
+    def __init__(self, phase: Phase, keep: Keep, finds_networks: bool) -> None:
+        self._phase, self._keep, self._finds_networks = phase, keep, finds_networks
+        self._steps: list[Step | Cnot | _ZRotation | None] = []
         # For each ion, the last CX onto it while only Z rotations follow, and those rotations.
         self._open: dict[int, tuple[int, list[tuple[int, Angle, Angle]]]] = {}
         self._last_turned: dict[int, int] = {}
@@ -89,24 +112,21 @@ class _Flattener:
                     [clbit_of[clbit] for clbit in instruction.clbits],
                 )
 
-    def finish(self) -> list[Step]:
-        steps: list[Step] = []
-        for step in self._steps:
-            if isinstance(step, _Cnot):
-                control, target = step
-                self._phase.add(-math.pi / 4)
-                steps += [Turn(target, _H), Coupling(control, target, -math.pi / 2)]
-                steps += [Turn(control, _S), Turn(target, _H @ _S)]
-            elif isinstance(step, _ZRotation):
-                steps.append(Turn(step.ion, step.instruction.matrix, step.instruction.operation))
-            elif step is not None:
-                steps.append(step)
-        return steps
+    def finish(self) -> list[Step | Cnot]:
+        return [
+            Turn(step.ion, step.instruction.matrix, step.instruction.operation)
+            if isinstance(step, _ZRotation)
+            else step
+            for step in self._steps
+            if step is not None
+        ]
 
     def _couple(self, first: int, second: int, angle: Angle) -> None:
         if self._open:
             self._open.pop(first, None)
             self._open.pop(second, None)
+        if type(angle) is float and abs(angle) > _LARGEST_ANGLE:
+            angle = 2 * math.atan2(math.sin(angle / 2), math.cos(angle / 2))
         self._steps.append(Coupling(first, second, angle))
 
     def _cnot(self, control: int, target: int) -> None:
@@ -123,7 +143,7 @@ class _Flattener:
         self._open.pop(control, None)
         self._last_turned[target] = len(self._steps)
         self._open[target] = (len(self._steps), [])
-        self._steps.append(_Cnot(control, target))
+        self._steps.append(Cnot(control, target))
 
     def _single(self, instruction: CircuitInstruction, ion: int) -> None:
         name, is_bound = instruction.name, not instruction.is_parameterized()
@@ -164,7 +184,7 @@ class _Flattener:
             self._open[turn.ion][1].append((len(self._steps), angle, phase))
         self._steps.append(turn)
 
-    def _interrupt(self, step: Step, ions: Sequence[int]) -> None:
+    def _interrupt(self, step: Step | Cnot, ions: Sequence[int]) -> None:
         for ion in ions:
             self._open.pop(ion, None)
             self._last_turned[ion] = len(self._steps)
@@ -176,7 +196,8 @@ class _Flattener:
         elif isinstance(operation, UnitaryGate) and len(ions) == 1:
             self._turn(Turn(ions[0], operation.to_matrix()))
         elif isinstance(operation, UnitaryGate) and len(ions) == 2:
-            for step in unitary_steps(operation.to_matrix(), ions[0], ions[1], self._phase):
+            unitary = operation.to_matrix(), ions[0], ions[1], self._phase
+            for step in (self._finds_networks and as_cnots(*unitary)) or unitary_steps(*unitary):
                 self._interrupt(step, ions)
         elif (definition := _definition(operation)) is not None:
             self.add_circuit(definition, ions, clbits)
@@ -213,3 +234,32 @@ def _definition(operation: Operation) -> QuantumCircuit | None:
     circuit.clear()
     circuit.unitary(operation.to_matrix(), circuit.qubits)
     return circuit
+
+
+def _with_folds_fenced(steps: list[Step]) -> Iterator[Step]:
+    """A *fold* is a gate and its inverse on purpose, as zero-noise extrapolation has.
+
+    Part a coupling from its inverse wherever an ion turns off its axis between the two.
+    """
+    last: dict[int, Coupling] = {}
+    has_turned: set[int] = set()
+    for step in steps:
+        if isinstance(step, Turn) and _leaves_axis(step):
+            has_turned.add(step.ion)
+        elif isinstance(step, Coupling):
+            for ion in step[:2]:
+                if ion in has_turned and ion in last and _undoes(step, last[ion]):
+                    yield Fence(None, [ion])
+                last[ion] = step
+                has_turned.discard(ion)
+        yield step
+
+
+def _leaves_axis(turn: Turn) -> bool:
+    if turn.matrix is None:
+        return turn.gate is not None and turn.gate.name != "rz"
+    return not (is_diagonal(turn.matrix) or is_antidiagonal(turn.matrix))
+
+
+def _undoes(one: Coupling, other: Coupling) -> bool:
+    return {*one[:2]} == {*other[:2]} and as_angle(one.angle + other.angle) == 0

@@ -13,9 +13,18 @@ from dataclasses import dataclass, field
 import numpy as np
 from qiskit.circuit import Barrier, ControlFlowOp, Measure, Store
 
-from .steps import TOLERANCE, Coupling, Fence, Matrix, Step, Turn, is_antidiagonal, is_diagonal
-
-Block = list[Coupling]
+from .checks import check_order
+from .steps import (
+    TOLERANCE,
+    Block,
+    Coupling,
+    Fence,
+    Matrix,
+    Step,
+    Turn,
+    is_antidiagonal,
+    is_diagonal,
+)
 
 _PAULIS = {"rx": [[0, 1], [1, 0]], "ry": [[0, -1j], [1j, 0]], "rz": [[1, 0], [0, -1]]}
 
@@ -47,8 +56,14 @@ class _Cluster:
     urgency: int = 0
 
 
-def in_blocks(steps: list[Step]) -> Iterator[Turn | Fence | Block]:
+def in_blocks(steps: list[Step]) -> list[Turn | Fence | Block]:
     """The same circuit with its couplings gathered. Final measurements come last."""
+    gathered = list(_in_blocks(steps))
+    check_order(steps, gathered)
+    return gathered
+
+
+def _in_blocks(steps: list[Step]) -> Iterator[Turn | Fence | Block]:
     stretches = _stretches(steps)
     _mark_clusters(stretches)
     waiting: dict[_Cluster, None] = {}

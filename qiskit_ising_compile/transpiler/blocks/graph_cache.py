@@ -22,8 +22,9 @@ from ...synthesis import (
     find_solutions,
     rescaled,
 )
-from .gather import Block
+from ..choices import uniform_coupling
 from .rounding import slack, snapped
+from .steps import Block
 
 # Weightings remembered for each set of edges. A cap keeps the time linear in the number of layers.
 _REMEMBERED = 16
@@ -43,9 +44,9 @@ class _Solved:
         return self.by_cost[cost]
 
     def serves(self, cost: Cost) -> bool:
-        """The search kept inexact sequences only for prices near its own."""
+        """A search keeps the exact sequences, and inexact ones only for prices near its own."""
         if cost.miss is None or self.miss_price is None:
-            return cost.miss is self.miss_price
+            return cost.miss is None
         return self.miss_price / 4 <= cost.miss <= self.miss_price * 4
 
 
@@ -53,13 +54,20 @@ class GraphCache:
     """``options.native`` covers the ions in use."""
 
     def __init__(self, options: Options) -> None:
+        self.coupling = uniform_coupling(options.native)
+        """The J that all pairs share, if there is one."""
+        if self.coupling and options.native is not None:  # Its rounding would hide every pattern.
+            native = self.coupling * (1 - np.eye(len(options.native)))
+            options = replace(options, native=None if abs(self.coupling - 1) < 1e-10 else native)
         self.options = options
         self._known: dict[bytes, deque[_Solved]] = defaultdict(lambda: deque(maxlen=_REMEMBERED))
+        self._edges: set[frozenset[tuple[int, int]]] = set()
         self._num_edges = 0
 
     def expect(self, blocks: Iterable[Block]) -> None:
         """Count the edges of a circuit's distinct graphs, among which the effort is shared."""
-        graphs = {frozenset(coupling[:2] for coupling in block) for block in blocks}
+        graphs = {frozenset(coupling[:2] for coupling in block) for block in blocks} - self._edges
+        self._edges |= graphs
         self._num_edges += sum(map(len, graphs))
 
     def solve(self, angles: Floats, costs: list[Cost]) -> tuple[list[tuple[Pulses, Floats]], int]:
@@ -67,7 +75,7 @@ class GraphCache:
 
         Last comes the fewest pulses that there could be. The first cost guides the search.
         """
-        order = _by_component(angles) if self.options.native is None else np.arange(len(angles))
+        order = _by_component(angles) if self.coupling else np.arange(len(angles))
         upper = np.triu(angles[np.ix_(order, order)])
         edges, back = upper != 0, np.argsort(order)
         known = self._known[np.packbits(edges).tobytes()]

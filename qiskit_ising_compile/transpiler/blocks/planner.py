@@ -86,7 +86,7 @@ class Planner:
     def _plan_term(self, term: Term) -> Plan:
         angles, unit = self._matrix(term.weights), self._unit(term)
         if isinstance(term.scale, float):
-            wraps, bound = promising_wraps(angles * term.scale, self._options)
+            wraps, bound = promising_wraps(angles * term.scale, self._graphs)
             plans = [self._plan_modulo_pi(*wrap) for wrap in wraps]
             bound = min(bound, *(plan.lower_bound for plan in plans))
             return replace(self._best(plans), lower_bound=bound)
@@ -105,20 +105,20 @@ class Planner:
         return largest * float(np.linalg.norm(weights / largest)) * (2 / num_ions) ** 0.5
 
     def _plan_modulo_pi(self, left: Floats, turns: Floats) -> Plan:
-        plan = self._plan_matrix(left)
-        if self._options.native is not None or plan.sizes.max(initial=0) <= FULL_ANGLE:
+        plan, coupling = self._plan_matrix(left), self._graphs.coupling
+        if not coupling or plan.sizes.max(initial=0) * abs(coupling) <= FULL_ANGLE:
             return replace(plan, half_turns=turns)
-        # With uniform J, a whole pulse of θ = π is also only Z gates.
-        thetas = np.array(plan.thetas)
-        extra = np.rint(thetas / np.pi) if self._options.signed else np.floor(thetas / np.pi)
-        thetas -= np.pi * extra
+        # With uniform J, a whole pulse of θ·J = π is also only Z gates.
+        thetas, period = np.array(plan.thetas), np.pi / abs(coupling)
+        extra = np.rint(thetas / period) if self._options.signed else np.floor(thetas / period)
+        thetas -= period * extra
         kept = np.abs(thetas) > 1e-13
         return replace(
             plan,
             signs=plan.signs[kept],
             angles=[{1.0: theta} for theta in thetas[kept].tolist()],
             sizes=np.abs(thetas[kept]),
-            half_turns=turns + build_couplings(plan.signs, extra),
+            half_turns=turns + build_couplings(plan.signs, extra * np.sign(coupling)),
             lower_bound=min(plan.lower_bound, int(kept.sum())),
         )
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from ...circuit.gate import FULL_ANGLE
 from ...synthesis import Cost, Floats, Mask, count_flips, price, rounded
-from ..target import TrapPrices
+from ...trap.prices import TrapPrices
 from .plan import Plan
 
 

@@ -2,14 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Sequence
-from dataclasses import replace
+import math
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from dataclasses import dataclass, field, replace
 from itertools import repeat
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit.circuit import (
     Barrier,
+    BoxOp,
     BreakLoopOp,
     ContinueLoopOp,
     ControlFlowOp,
@@ -18,79 +20,132 @@ from qiskit.circuit import (
     Qubit,
 )
 from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
 
-from ...circuit.interaction import Interaction
-from ...synthesis import Options, as_cost
-from ..target import TrapPrices
-from .flatten import flatten
-from .folds import fence_folds
-from .gather import Block, in_blocks
+from ...circuit.gate import Angle
+from ...circuit.reports import Record
+from ...synthesis import as_cost, named_options
+from ...trap.prices import choose_prices
+from ...trap.trap import Trap
+from ..choices import Choices
+from .checks import check_block
+from .flatten import Liberties, flatten
+from .floor import fewest_pulses
+from .gather import in_blocks
 from .graph_cache import GraphCache
-from .plan import Plan
+from .plan import Plan, describe
 from .planner import Planner
 from .pricing import Pricing
-from .records import describe
-from .repeats import count_repeats
+from .repeats import count_repeats, order_note
 from .rounding import is_free
-from .steps import Coupling, Fence, Step, Turn
+from .steps import Block, Coupling, Fence, Turn
 from .sums import Phase
+from .swaps import without_swaps
 from .terms import Term, split_terms
 from .two_qubit import shorten_runs
 from .writer import Writer
 
 
+class TooManyPulses(Exception):
+    """Flips would take more pulses than could still win."""
+
+
+class _Gathered(NamedTuple):
+    steps: list[Turn | Fence | Block]
+    phase: Angle
+    ion_of: list[int]
+    """Where each qubit ends, since swaps take no gate."""
+
+
+@dataclass
+class Shared:
+    """What all the ways of compiling one circuit have in common."""
+
+    liberties: Liberties
+    graphs: dict[tuple[int, ...], GraphCache] = field(default_factory=dict)
+    """By the ions in use."""
+    gathered: dict[Hashable, _Gathered] = field(default_factory=dict)
+    routes: dict[Hashable, Any] = field(default_factory=dict)
+    """For rotations."""
+
+
 class Rewriter:
-    """Rewrites one circuit for one trap. ``spare`` ions are known to stay in |0⟩."""
+    """Plays one circuit with flips. ``spare`` ions are known to stay in |0⟩."""
 
     def __init__(
-        self,
-        interaction: Interaction,
-        options: Options,
-        prices: TrapPrices,
-        spare: Collection[int],
-        *,
-        keeps_folds: bool = False,
+        self, trap: Trap, choices: Choices, spare: Collection[int], shared: Shared
     ) -> None:
-        self._keeps_folds = keeps_folds
-        self._interaction, self._signed = interaction, options.signed
-        self._is_hybrid = prices.pair is not None
-        self._used = [ion for ion in range(interaction.num_ions) if ion not in spare]
+        self._trap, self._interaction, self._shared = trap, trap.interaction, shared
+        self._used = [ion for ion in range(trap.num_ions) if ion not in spare]
         self._index = {ion: index for index, ion in enumerate(self._used)}
-        if options.native is not None and self._used:
-            options = replace(options, native=options.native[np.ix_(self._used, self._used)])
-        pricing = Pricing(as_cost(options.objective, interaction.num_ions), prices)
-        self._graphs = GraphCache(options)
+        options = named_options(**choices.options, signed=trap.signed)
+        if (native := trap.interaction.native) is not None and self._used:
+            options = replace(options, native=native[np.ix_(self._used, self._used)])
+        self._options = options
+        self._graphs = shared.graphs.setdefault(tuple(self._used), GraphCache(options))
+        objective, prices = choose_prices(trap, choices.objective, choices.approximate)
+        pricing = Pricing(as_cost(objective, trap.num_ions), prices)
         self._planner = Planner(self._graphs, len(self._used), pricing)
         self._may_miss = pricing.cost.miss is not None or bool(options.tolerance)
-        self.blocks: list[dict[str, Any]] = []
+        self._is_in_body = False
 
-    def rewrite(self, circuit: QuantumCircuit, ions: Sequence[int]) -> DAGCircuit:
-        """The k-th qubit is ``ions[k]``. Qubits for the other ions are added in order."""
-        dag = circuit_to_dag(circuit.copy_empty_like())
-        dag.add_qubits([Qubit() for _ in range(self._interaction.num_ions - len(ions))])
-        qubits = [dag.qubits[position] for position in np.argsort(self._all_ions(ions))]
-        phase = Phase()
-        writer = Writer(dag, qubits, self._used, self._interaction, phase)
-        steps = flatten(circuit, ions, phase, self._keep)
-        if self._keeps_folds:
-            steps = list(fence_folds(steps))
-        self._write_steps(steps, writer, phase)
+        self.blocks: list[Record] = []
+        self.miss = 0.0
+        self.note = ""
+        self.ion_of = list(range(trap.num_ions))
+        """Where the qubit that starts on each ion has got to."""
+        self.is_given: list[bool] = []
+        """For each pulse that is written, whether it stood in the circuit."""
+
+    def rewrite(
+        self, circuit: QuantumCircuit, ions: Sequence[int], most_pulses: float = math.inf
+    ) -> QuantumCircuit:
+        """The circuit's k-th qubit starts on ``ions[k]``. The result's k-th qubit is ion k."""
+        key = tuple(ions), self._kept_whole()
+        if key not in self._shared.gathered:
+            self._shared.gathered[key] = self._gather(circuit, ions)
+        gathered = self._shared.gathered[key]
+        if most_pulses < math.inf and self._fewest_pulses(gathered) > most_pulses:
+            raise TooManyPulses
+        compiled = self._written(circuit, gathered, range(self._trap.num_ions))
+        self.note = order_note(gathered.steps, self._trap.num_ions)
+        self.ion_of = [self.ion_of[ion] for ion in gathered.ion_of]
+        return compiled
+
+    def _gather(self, circuit: QuantumCircuit, ions: Sequence[int]) -> _Gathered:
+        liberties, phase = self._shared.liberties, Phase()
+        if self._is_in_body:
+            liberties = liberties._replace(may_permute=False)
+        steps = flatten(circuit, ions, phase, self._keep, liberties)
+        steps, ion_of = without_swaps(steps, self._trap.num_ions)
+        return _Gathered(in_blocks(shorten_runs(steps, phase)), phase.total(), ion_of)
+
+    def _written(
+        self, circuit: QuantumCircuit, gathered: _Gathered, ions: Sequence[int]
+    ) -> QuantumCircuit:
+        """On the circuit's own qubits and then new ones. The k-th of them all is ``ions[k]``."""
+        dag, phase = circuit_to_dag(circuit.copy_empty_like()), Phase()
+        dag.add_qubits([Qubit() for _ in range(len(ions) - circuit.num_qubits)])
+        qubits = [dag.qubits[position] for position in np.argsort(ions)]
+        writer = Writer(dag, qubits, self._used, self._interaction, phase, self.is_given)
+        steps = gathered.steps
+        self._graphs.expect(step for step in steps if isinstance(step, list))
+        counts = count_repeats(steps, len(ions)) if self._may_miss else repeat(1.0)
+        self._write_steps(steps, counts, writer)
         writer.flush()
+        phase.add(gathered.phase)
         dag.global_phase = phase.total()
-        if circuit.parameters:
-            # Terms may cancel, yet the user still binds their parameters.
-            left = set(dag_to_circuit(dag, copy_operations=False).parameters)
-            for parameter in circuit.parameters:
-                if parameter not in left:
-                    dag.global_phase += 0 * parameter
-        return dag
+        compiled = dag_to_circuit(dag, copy_operations=False)
+        # Terms may cancel, yet the user still binds their parameters.
+        for parameter in circuit.parameters:
+            if not compiled.has_parameter(parameter):
+                compiled.global_phase += 0 * parameter
+        return compiled
 
-    def _write_steps(self, steps: list[Step], writer: Writer, phase: Phase) -> None:
-        gathered = list(in_blocks(shorten_runs(steps, phase)))
-        self._graphs.expect(step for step in gathered if isinstance(step, list))
-        counts = count_repeats(gathered, len(writer.qubits)) if self._may_miss else repeat(1.0)
-        for step in gathered:
+    def _write_steps(
+        self, steps: list[Turn | Fence | Block], counts: Iterator[float], writer: Writer
+    ) -> None:
+        """``counts`` has the repeats of each block."""
+        for step in steps:
             if isinstance(step, Turn):
                 writer.turn(step)
             elif isinstance(step, Fence):
@@ -99,20 +154,35 @@ class Rewriter:
                 repeats = next(counts)
                 self._write_plan(*self._plan_block(step, repeats), writer, repeats)
 
+    def _kept_whole(self) -> Hashable:
+        """Rewriters that agree on this gather a circuit alike."""
+        return None
+
+    def _fewest_pulses(self, gathered: _Gathered) -> int:
+        if self._may_miss or self._trap.pair_gate or not self._graphs.coupling:
+            return 0
+        blocks = (step for step in gathered.steps if isinstance(step, list))
+        return sum(fewest_pulses(block, len(self._used)) for block in blocks)
+
     def _plan_block(self, block: Block, repeats: float = 1.0) -> tuple[list[Term], Plan]:
         if len(self._used) < self._interaction.num_ions:
             block = [Coupling(self._index[a], self._index[b], angle) for a, b, angle in block]
-        terms = split_terms(block, self._signed)
-        if not self._is_hybrid and self._planner.pricing.cost.miss is None:
+        terms = split_terms(block, self._trap.signed)
+        if not self._trap.pair_gate and self._planner.pricing.cost.miss is None:
             self._check_reachable(terms)
-        return terms, self._planner.with_miss(repeats).plan(terms)
+        plan = self._planner.with_miss(repeats).plan(terms)
+        check_block(block, plan, self._options.native)
+        return terms, plan
 
     def _write_plan(
         self, terms: list[Term], plan: Plan, writer: Writer, repeats: float = 1.0
     ) -> None:
-        signs = writer.plan(plan)
+        first_pulse, signs = len(self.is_given), writer.plan(plan)
         if plan.angles or plan.pairwise or plan.miss:
-            self.blocks.append(describe(terms, plan, signs, self._used, repeats))
+            ions = [self.ion_of[ion] for ion in self._used]
+            signs = signs[:, np.argsort(self.ion_of)]  # A report names the ions that play it.
+            self.blocks.append(describe(terms, plan, signs, ions, repeats, first_pulse))
+            self.miss += plan.miss * repeats
 
     def _check_reachable(self, terms: list[Term]) -> None:
         if (native := self._interaction.native) is None:
@@ -138,7 +208,7 @@ class Rewriter:
         has_angle = bool(getattr(operation, "params", None))
         # With no parameter it is a user's layer that happens to be one pulse, and so a block.
         theta = self._interaction.angle_of(operation, ions) if has_angle else None
-        if theta is not None and (self._signed or not isinstance(theta, float) or theta > 0):
+        if theta is not None and (self._trap.signed or not isinstance(theta, float) or theta > 0):
             return ions
         return None
 
@@ -150,16 +220,26 @@ class Rewriter:
         if isinstance(operation, BreakLoopOp | ContinueLoopOp):
             operation = type(operation)(len(ions), len(clbits))
         elif _spans_trap(operation):
-            # How often a body is played, and so how far its misses add up, is not known here.
-            outer, self._planner = self._planner, self._planner.with_miss(None)
-            bodies = [self.rewrite(body, ions[: body.num_qubits]) for body in operation.blocks]
-            self._planner = outer
-            operation = operation.replace_blocks(map(dag_to_circuit, bodies))
+            operation = operation.replace_blocks(self._bodies(operation, ions))
         elif (theta := self._interaction.angle_of(operation, ions)) is not None:
             pulse = self._interaction.gate(theta)
             pulse.label = operation.label or pulse.label
+            self.is_given.append(True)
             return Fence(pulse, sorted(ions))
         return Fence(operation, ions, clbits)
+
+    def _bodies(self, operation: ControlFlowOp, ions: Sequence[int]) -> list[QuantumCircuit]:
+        outer = self._planner, self._is_in_body
+        if not isinstance(operation, BoxOp):
+            # How often a body is played, and so how far its misses add up, is not known here.
+            self._planner = self._planner.with_miss(None)
+        self._is_in_body = True
+        bodies = [
+            self._written(body, self._gather(body, ions[: body.num_qubits]), ions)
+            for body in operation.blocks
+        ]
+        self._planner, self._is_in_body = outer
+        return bodies
 
 
 def _spans_trap(operation: Operation) -> bool:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from qiskit.circuit import Clbit, Gate, Operation
+from qiskit.circuit.library import RZGate
 
 from ...circuit.gate import Angle
 
@@ -34,6 +35,13 @@ class Coupling(NamedTuple):
     angle: Angle
 
 
+class Cnot(NamedTuple):
+    """A CX, until it turns out to be part of a network or becomes a coupling."""
+
+    control: int
+    target: int
+
+
 class Fence(NamedTuple):
     """Anything that no coupling may cross, from a measurement to a loop. It is kept as it is."""
 
@@ -44,6 +52,8 @@ class Fence(NamedTuple):
 
 
 Step = Turn | Coupling | Fence
+Block = list[Coupling]
+"""Couplings that commute, and are played together."""
 
 
 def is_diagonal(matrix: Matrix, tolerance: float = TOLERANCE) -> bool:
@@ -52,6 +62,12 @@ def is_diagonal(matrix: Matrix, tolerance: float = TOLERANCE) -> bool:
 
 def is_antidiagonal(matrix: Matrix) -> bool:
     return bool(abs(matrix[0, 0]) <= TOLERANCE)
+
+
+def turn_about_z(ion: int, angle: Angle) -> Turn:
+    if isinstance(angle, float):
+        return Turn(ion, z_rotation(angle))
+    return Turn(ion, None, RZGate(angle))
 
 
 def z_rotation(angle: float) -> Matrix:

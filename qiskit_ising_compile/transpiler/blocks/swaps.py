@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 from qiskit.circuit.library import PermutationGate, SwapGate
 
@@ -20,18 +20,18 @@ def without_swaps(steps: list[Step], num_ions: int) -> tuple[list[Step], list[in
             permute(ion_of, step.ions, sources)
             has_moved = True
         else:
-            kept.append(_moved(step, ion_of) if has_moved else step)
+            kept.append(moved(step, ion_of) if has_moved else step)
     return kept, ion_of
 
 
 def permute(labels: list, positions: Sequence[int], sources: Sequence[int]) -> None:
     """The k-th of the positions takes the label from the ``sources[k]``-th."""
-    moved = [labels[positions[source]] for source in sources]
-    for position, label in zip(positions, moved, strict=True):
+    taken = [labels[positions[source]] for source in sources]
+    for position, label in zip(positions, taken, strict=True):
         labels[position] = label
 
 
-def _moved(step: Step, ion_of: list[int]) -> Step:
+def moved(step: Step, ion_of: Sequence[int] | Mapping[int, int]) -> Step:
     if isinstance(step, Turn):
         return Turn(ion_of[step.ion], step.matrix, step.gate)
     if isinstance(step, Coupling):

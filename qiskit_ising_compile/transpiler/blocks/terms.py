@@ -9,7 +9,7 @@ from qiskit.circuit import ParameterExpression
 
 from ...circuit.gate import Angle, as_angle
 from ...circuit.nominal import value_at
-from .gather import Block
+from .steps import Block
 from .sums import add_up
 
 Weights = dict[tuple[int, int], float]

@@ -10,6 +10,7 @@ import numpy as np
 from qiskit.circuit.library import HGate, RXGate
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
+from .checks import check_pair
 from .steps import TOLERANCE, Coupling, Fence, Matrix, Step, Turn, z_rotation
 from .sums import Phase
 
@@ -40,7 +41,9 @@ def _weyl_steps(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Step]
         if abs(coordinate) > TOLERANCE:
             steps += [Turn(low, basis.conj().T), Turn(high, basis.conj().T)]
             steps += [Coupling(low, high, -2 * coordinate), Turn(low, basis), Turn(high, basis)]
-    return [*steps, Turn(low, weyl.K1r @ right), Turn(high, weyl.K1l @ left)]
+    steps += [Turn(low, weyl.K1r @ right), Turn(high, weyl.K1l @ left)]
+    check_pair(steps, low, weyl.global_phase, matrix)
+    return steps
 
 
 def _free_turn(weyl: TwoQubitWeylDecomposition) -> Matrix:

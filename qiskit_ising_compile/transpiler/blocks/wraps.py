@@ -8,7 +8,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...synthesis import Floats, Options, divide_native, find_grid, lower_bounds_for
-from .graph_cache import is_sparse
+from .graph_cache import GraphCache, is_sparse
 from .rounding import half_turns, is_free, slack
 
 _MOST_LEVELS = 100
@@ -21,15 +21,16 @@ class Wrap(NamedTuple):
     half_turns: Floats
 
 
-def promising_wraps(angles: Floats, options: Options) -> tuple[list[Wrap], int]:
+def promising_wraps(angles: Floats, graphs: GraphCache) -> tuple[list[Wrap], int]:
     """The wraps worth solving, and a lower bound on the pulses of any other.
 
     Angles within ±π/2 are the weakest. Others count only if they keep a pattern that those lose.
     """
+    options = graphs.options
     first, *others = _wraps(angles, options)
     if not others or not options.signed:
         return [first, *others], sys.maxsize
-    if options.native is None and is_sparse(angles != 0):  # Only equal angles help, and they stay.
+    if graphs.coupling and is_sparse(angles != 0):  # Only equal angles help, and they stay.
         return [first], min(lower_bounds_for(wrap.angles, options).pulses for wrap in others)
     best, disorders = (
         _disorder(first.angles, options),

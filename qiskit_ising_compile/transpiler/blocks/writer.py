@@ -13,12 +13,11 @@ from qiskit.circuit.library import RYGate, RZGate, RZZGate
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.synthesis import OneQubitEulerDecomposer
 
-from ...circuit.gate import Angle
 from ...circuit.interaction import Interaction
 from ...circuit.sequence_gates import sequence_gates
 from ...synthesis import Floats, Signs
 from .plan import Plan
-from .steps import Fence, Matrix, Turn, z_rotation
+from .steps import Fence, Matrix, Turn, turn_about_z
 from .sums import Phase, add_up, combine, summands
 
 _EULER = OneQubitEulerDecomposer("ZYZ")
@@ -34,9 +33,11 @@ class Writer:
         used: Sequence[int],
         interaction: Interaction,
         phase: Phase,
+        is_given: list[bool],
     ) -> None:
         self.dag, self.qubits, self._used = dag, list(qubits), used
-        self._interaction, self._phase = interaction, phase
+        self._interaction, self._phase, self._is_given = interaction, phase, is_given
+        self._trap_qubits = tuple(qubits)
         self._spare = sorted(set(range(len(qubits))) - set(used))
         self._turns: dict[int, list[Turn]] = defaultdict(list)
 
@@ -50,6 +51,14 @@ class Writer:
         if fence.operation is not None:
             self._write(*fence)
 
+    def gate(self, gate: Operation, ions: Sequence[int]) -> None:
+        """A pulse of our own, or a gate between pulses. No turn may be waiting on its ions."""
+        if len(ions) > 1:
+            self._is_given.append(False)
+            self.dag.apply_operation_back(gate, self._trap_qubits, check=False)
+        else:
+            self.dag.apply_operation_back(gate, (self.qubits[ions[0]],), check=False)
+
     def plan(self, plan: Plan) -> Signs:
         """Write a block, and return its signs on the whole trap."""
         used = self._used
@@ -59,7 +68,7 @@ class Writer:
             self.flush()
         echo = plan.is_echoed, plan.refocused
         for gate, ions in sequence_gates(self._interaction, signs, plan.thetas, *echo):
-            self.dag.apply_operation_back(gate, [self.qubits[i] for i in ions], check=False)
+            self.gate(gate, ions)
         for (first, second), angle in plan.pairwise.items():
             self._write(RZZGate(add_up(summands(angle))), [used[first], used[second]])
         if plan.half_turns is not None:
@@ -104,10 +113,4 @@ class Writer:
         self._phase.add(*summands(combine(plan.angles, repeat(couplings[self._spare].sum() / 4))))
         for ion, column in zip(self._used, plan.signs.T, strict=True):
             factors = (column * -couplings[ion].sum()).tolist()
-            self._rotate(ion, add_up(summands(combine(plan.angles, factors))))
-
-    def _rotate(self, ion: int, angle: Angle) -> None:
-        if isinstance(angle, float):
-            self.turn(Turn(ion, z_rotation(angle)))
-        else:
-            self.turn(Turn(ion, None, RZGate(angle)))
+            self.turn(turn_about_z(ion, add_up(summands(combine(plan.angles, factors)))))

@@ -2,28 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cache, lru_cache
-from itertools import repeat
 from typing import Any
 
-import numpy as np
 from qiskit.circuit import Gate, Operation
 from qiskit.circuit.library import RXGate, RYGate, RZGate
 
 from ...circuit.gate import FULL_ANGLE
-from ...circuit.interaction import Interaction
-from ...synthesis import Options
-from ..blocks.gather import in_blocks
-from ..blocks.plan import Plan
-from ..blocks.records import describe
-from ..blocks.repeats import count_repeats
 from ..blocks.rewriter import Rewriter
-from ..blocks.steps import Coupling, Fence, Step, Turn
-from ..blocks.sums import Phase
-from ..blocks.swaps import PERMUTATIONS, permute, without_swaps
-from ..blocks.terms import Term
-from ..blocks.two_qubit import shorten_runs
+from ..blocks.steps import Block, Coupling, Fence, Turn
+from ..blocks.swaps import PERMUTATIONS, permute
 from ..blocks.writer import Writer
 from .check import check
 from .frame import X, Y, Z
@@ -38,52 +27,45 @@ from .wide import KeptWhole, beats_ladders
 _GATES = {X: RXGate, Y: RYGate, Z: RZGate}
 
 
-class FrameRewriter(Rewriter):
+class RotationRewriter(Rewriter):
     """Plays each stretch with flips or with rotations, whichever is cheaper.
 
     The steps keep their own numbers for the ions, and ``ion_of`` tells where each has got to.
     ``coupling`` is the J that all pairs share.
     """
 
-    def __init__(
-        self,
-        interaction: Interaction,
-        options: Options,
-        *args: Any,
-        coupling: float,
-        from_zero: bool,
-        **kwargs: Any,
-    ) -> None:
-        super().__init__(interaction, options, *args, **kwargs)
-        self.ion_of = list(range(interaction.num_ions))
-        self._options, self._wide = options, KeptWhole(interaction.num_ions)
+    def __init__(self, *args: Any, coupling: float, from_zero: bool) -> None:
+        super().__init__(*args)
+        pricing = self._planner.pricing
+        self._wide = KeptWhole(self._trap.num_ions)
+        self._keeps_wide = beats_ladders(pricing.cost, pricing.trap)
         self._spare = [ion for ion in self.ion_of if ion not in self._index]
-        axis = X if interaction.name == "ms" else Z
-        self._drive = Drive(axis, options.signed, len(self._spare), coupling)
-        self._freedom = Freedom(may_permute=True, is_from_zero=from_zero, is_measured=True)
+        axis = X if self._interaction.name == "ms" else Z
+        self._drive = Drive(axis, self._trap.signed, len(self._spare), coupling)
+        self._from_zero = from_zero
+
+    def _kept_whole(self) -> Hashable:
+        return self._wide if self._keeps_wide else "swaps"
 
     def _keep(self, operation: Operation, ions: Sequence[int]) -> Sequence[int] | None:
-        pricing = self._planner.pricing
-        if self._freedom.may_permute and (
+        if not self._is_in_body and (
             isinstance(operation, PERMUTATIONS)
-            or (beats_ladders(pricing.cost, pricing.trap) and self._wide.keeps(operation))
+            or (self._keeps_wide and self._wide.keeps(operation))
         ):
             return ions
         return super()._keep(operation, ions)
 
-    def _write_steps(self, steps: list[Step], writer: Writer, phase: Phase) -> None:
+    def _write_steps(
+        self, steps: list[Turn | Fence | Block], counts: Iterator[float], writer: Writer
+    ) -> None:
         if len(self._used) < 2:
-            super()._write_steps(steps, writer, phase)
+            super()._write_steps(steps, counts, writer)
             return
-        steps, swapped = without_swaps(steps, len(self.ion_of))
-        gathered = list(in_blocks(shorten_runs(steps, phase)))
-        self._graphs.expect(step for step in gathered if isinstance(step, list))
-        counts = count_repeats(gathered, len(writer.qubits)) if self._may_miss else repeat(1.0)
-        items = list(in_segments(self._wide.unwrapped(gathered), self._used, self._freedom))
+        freedom = Freedom() if self._is_in_body else Freedom(True, self._from_zero, True)
+        items = list(in_segments(self._wide.unwrapped(steps), self._used, freedom))
         prices = Prices(self._planner.pricing, self._drive, len(self._used), not self._may_miss)
         num_segments = sum(isinstance(item, Segment) for item in items)
         effort = Effort(self._options.effort, self._options.seed, num_segments, prices.turn_share)
-        outer, self._freedom = self._freedom, Freedom()  # For the bodies of control flow.
         for item in items:
             if isinstance(item, Turn):
                 writer.turn(item)
@@ -91,8 +73,6 @@ class FrameRewriter(Rewriter):
                 writer.fence(self._for_the_trap(item))
             else:
                 self._write_segment(item, counts, prices, effort, writer)
-        self._freedom = outer
-        permute(self.ion_of, range(len(swapped)), swapped)
 
     def _write_segment(
         self,
@@ -136,21 +116,11 @@ class FrameRewriter(Rewriter):
         gates += [(RYGate(-FULL_ANGLE), ion) for ion in tilted]
         check(parts, freedom, gates, played.ions, len(self._spare), self._drive.coupling)
         writer.flush()
-        apply, trap = writer.dag.apply_operation_back, tuple(writer.dag.qubits)
-        qubits = [(writer.qubits[ion],) for ion in self._used + self._spare]
+        ions = self._used + self._spare
         for operation, ion in gates:
-            apply(operation, trap if ion is None else qubits[ion], check=False)
+            writer.gate(operation, ions if ion is None else [ions[ion]])
         permute(writer.qubits, self._used, played.ions)
         permute(self.ion_of, self._used, played.ions)
-
-    def _write_plan(
-        self, terms: list[Term], plan: Plan, writer: Writer, repeats: float = 1.0
-    ) -> None:
-        """A report names the ions where the block is played."""
-        signs = writer.plan(plan)[:, np.argsort(self.ion_of)]
-        if plan.angles or plan.pairwise or plan.miss:
-            ions = [self.ion_of[ion] for ion in self._used]
-            self.blocks.append(describe(terms, plan, signs, ions, repeats))
 
     def _renumbered(self, part: Part) -> Part:
         """With the spare ions left out."""

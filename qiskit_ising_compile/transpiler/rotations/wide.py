@@ -14,8 +14,8 @@ from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
 from ...circuit.gate import Angle, as_angle
 from ...synthesis import Cost
+from ...trap.prices import TrapPrices
 from ..blocks.steps import Fence
-from ..target import TrapPrices
 from .frame import X, Y, Z
 from .reading import Part, WideRotation
 

@@ -1,22 +1,52 @@
-"""Gates that only bear the name of one of Qiskit's, which its translation would take on trust."""
+"""Qiskit's own lowering, and what it needs so that it takes no gate on trust by its name."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 
 from qiskit.circuit import Gate
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
+from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
-from qiskit.transpiler import TransformationPass, TranspilerError
+from qiskit.transpiler import PassManager, PassManagerConfig, TransformationPass, TranspilerError
+from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
 
 from ..circuit.nesting import check_nesting
-from .errors import as_transpiler_errors
+
+
+def default_translation(config: PassManagerConfig) -> PassManager:
+    return generate_translation_passmanager(
+        config.target,
+        approximation_degree=config.approximation_degree,
+        unitary_synthesis_method=config.unitary_synthesis_method,
+        unitary_synthesis_plugin_config=config.unitary_synthesis_plugin_config,
+        hls_config=config.hls_config,
+        qubits_initially_zero=config.qubits_initially_zero,
+    )
+
+
+def pairwise_translation(config: PassManagerConfig) -> PassManager:
+    stage = PassManager(UnrollLookalikes(config.target.operation_names))
+    return stage + default_translation(config)
+
+
+@contextmanager
+def as_transpiler_errors() -> Iterator[None]:
+    """A pass raises only `TranspilerError`."""
+    try:
+        yield
+    except TranspilerError:
+        raise
+    except (ArithmeticError, QiskitError, RuntimeError, TypeError, ValueError) as error:
+        raise TranspilerError(getattr(error, "message", str(error))) from error
 
 
 class UnrollLookalikes(TransformationPass):
-    """Replace each such gate by Qiskit's if it has that matrix, and else by its definition.
+    """For each gate that only bears the name of one of Qiskit's: Qiskit's own if it has that
+    matrix, and else its definition.
 
     One with no definition is refused if it bears one of the ``played`` names.
     """

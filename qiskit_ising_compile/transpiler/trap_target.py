@@ -1,0 +1,193 @@
+"""The Target of a trap, which carries the trap and the user's choices to the plugins."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import partial
+from itertools import permutations
+from typing import Any
+
+from qiskit.circuit import (
+    BreakLoopOp,
+    ContinueLoopOp,
+    Delay,
+    Parameter,
+    Store,
+    get_control_flow_name_mapping,
+)
+from qiskit.circuit.library import MSGate, PauliProductRotationGate, get_standard_gate_name_mapping
+from qiskit.transpiler import InstructionDurations, InstructionProperties, Target, TranspilerError
+
+from ..circuit.gate import PULSE_GATES, GlobalIsingGate
+from ..circuit.interaction import Interaction
+from ..synthesis import as_native
+from ..trap.events import Channels
+from ..trap.noise import (
+    DepolarizingNoise,
+    after_pair_gate,
+    after_single_qubit_gate,
+    after_waiting,
+    readout_error,
+)
+from ..trap.timing import DT, FRAME_CHANGES, Timing
+from ..trap.trap import Trap
+from .choices import Choices, keeps_wide_rotations
+
+PAULI_ROTATION = "pauli_product_rotation"
+# Qiskit walks the listed pairs on every call, which is wasted where the trap has no such gate.
+_MOST_IONS_TO_LIST_PAIRS, _MOST_IONS_TO_LIST_UNPLAYED_PAIRS = 128, 32
+
+
+class TrapTarget(Target):
+    """Qiskit's ``"alap"`` and ``"asap"`` scheduling know one duration for each gate name, and a
+    Target stores none for a gate of variable width. This one answers with that of a pulse of
+    strength 1. A pulse holds every ion, so its true length changes none of the delays they insert.
+    """
+
+    trap: Trap
+    choices: Choices
+
+    def durations(self) -> InstructionDurations:
+        durations = super().durations()
+        if self.trap.has_pulses:
+            durations.update([(self.trap.interaction.name, None, self._pulse_seconds(), "s")])
+        return durations
+
+    def __getitem__(self, name: str) -> dict[Any, Any]:
+        properties = super().__getitem__(name)
+        if name != self.trap.interaction.name:
+            return properties
+        return _OnAnyQubits({None: InstructionProperties(self._pulse_seconds())})
+
+    def _pulse_seconds(self) -> float:
+        return self.trap.timing.pulse_seconds(1, self.trap.num_ions)
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {"target": super().__getstate__(), "attributes": vars(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        super().__setstate__(state["target"])
+        self.__dict__.update(state["attributes"])
+
+
+class _OnAnyQubits(dict[Any, Any]):
+    """The key None stands for any qubits in a Target, but the padding pass asks by qubits."""
+
+    def get(self, key: Any, default: Any = None) -> Any:
+        return self[None]
+
+
+class TrapDelay(Delay):
+    """The delay that a trap's Target lists, which knows how to build that Target.
+
+    Given ``coupling_map=`` or ``basis_gates=``, Qiskit makes a plain Target from the backend's
+    operations. The delay is always among them, so the trap and the choices come along on it.
+    """
+
+    build_target: Callable[[], TrapTarget]
+
+
+def build_target(trap: Trap, choices: Choices) -> TrapTarget:
+    size, noise = trap.num_ions, trap.noise
+    target = TrapTarget(description=f"{size} trapped ions", num_qubits=size, dt=DT)
+    target.trap, target.choices = trap, choices
+    standard = get_standard_gate_name_mapping()
+
+    for name, seconds in trap.timing.one_ion_seconds.items():
+        channels = [] if name in (*FRAME_CHANGES, "reset") else after_single_qubit_gate(noise, 0)
+        error = _infidelity([*channels, *after_waiting(noise, 0, seconds)], 1)
+        error = readout_error(noise) if name == "measure" else error
+        properties = {(ion,): InstructionProperties(seconds, error) for ion in range(size)}
+        target.add_instruction(standard[name], properties)
+    delay = TrapDelay(Parameter("t"))
+    delay.build_target = partial(build_target, trap, choices)
+    target.add_instruction(delay, {(ion,): None for ion in range(size)})
+
+    # Qiskit's init stage needs a two-qubit gate to take larger ones apart, so a trap of pulses
+    # lists RZZ too and the plugin removes it. On two ions Qiskit would turn pulses back into it.
+    if size > 2 or (size == 2 and trap.pair_gate):
+        seconds, exposure = trap.timing.pair_seconds(1), trap.timing.pair_exposure(1)
+        channels = after_pair_gate(noise, [0, 1], exposure) + 2 * after_waiting(noise, 0, seconds)
+        each = InstructionProperties(seconds, _infidelity(channels, 2))
+        most = _MOST_IONS_TO_LIST_PAIRS if trap.pair_gate else _MOST_IONS_TO_LIST_UNPLAYED_PAIRS
+        pairs = permutations(range(size if size <= most else 0), 2)
+        # The entry for None says "any pair", which spares Qiskit a search for a layout.
+        on_pairs = {None: None, **dict.fromkeys(pairs, each)}
+        target.add_instruction(standard[trap.pair_gate or "rzz"], on_pairs)
+    if trap.has_pulses and size == 2:
+        target.add_instruction(trap.interaction.gate(Parameter("θ")))
+    elif trap.has_pulses:
+        # By class: a fixed-width gate on many qubits makes Qiskit warn, and fail in layout.
+        name = trap.interaction.name
+        target.add_instruction(MSGate if name == "ms" else GlobalIsingGate, name=name)
+
+    if keeps_wide_rotations(trap, choices):  # As with RZZ, the plugin removes it.
+        target.add_instruction(PauliProductRotationGate, name=PAULI_ROTATION)
+
+    classical = {"break_loop": BreakLoopOp, "continue_loop": ContinueLoopOp, "store": Store}
+    for name, kind in {**get_control_flow_name_mapping(), **classical}.items():
+        target.add_instruction(kind, name=name)
+    return target
+
+
+def trap_target(target: Target) -> Target:
+    """The trap's own Target, if Qiskit made this one from it. Any other is returned as it is."""
+    if target is None or isinstance(target, TrapTarget) or "delay" not in target:
+        return target
+    if not isinstance(delay := target.operation_from_name("delay"), TrapDelay):
+        return target
+    own = delay.build_target()
+    if foreign := sorted(set(target.operation_names) - set(own.operation_names)):
+        raise TranspilerError(
+            f"basis_gates has {', '.join(foreign)}, which this trap cannot play. Leave it out."
+        )
+    return own
+
+
+def pulse_name(target: Target | None) -> str:
+    for name in PULSE_GATES:
+        if target is not None and name in target.operation_names:
+            return name
+    listed = "No Target was given" if target is None else "The Target has no global gate"
+    raise TranspilerError(
+        f"{listed}. Compiling to global pulses needs one that lists 'global_ising' or 'ms', such "
+        "as TrappedIonBackend(n)."
+    )
+
+
+def described_by(
+    target: Target | None, options: dict[str, Any], num_qubits: int
+) -> tuple[Trap, Choices]:
+    """What a Target carries, under keywords of `synthesize`. Someone else's is an ideal trap."""
+    options = dict(options)
+    native = options.pop("native", ...)
+    if isinstance(target, TrapTarget):
+        trap, choices = target.trap, target.choices
+    else:
+        name, listed = "global_ising", None
+        if target is not None:
+            name = pulse_name(target)
+            listed = getattr(target.operation_from_name(name), "native", None)
+        size = getattr(target, "num_qubits", None)
+        size = size or (num_qubits if native is None or native is ... else len(native))
+        trap = Trap(name, Interaction(name, size, listed), DepolarizingNoise(0), True, Timing())
+        choices = Choices({}, "pulses")
+    if native is not ...:
+        native = None if native is None else as_native(native)
+        trap = replace(trap, interaction=replace(trap.interaction, native=native))
+    if (native := trap.interaction.native) is not None and len(native) != trap.num_ions:
+        raise ValueError(f"native is for {len(native)} ions, but the trap has {trap.num_ions}.")
+    signed, objective = (
+        options.pop("signed", trap.signed),
+        options.pop("objective", choices.objective),
+    )
+    choices = replace(choices, options=choices.options | options, objective=objective)
+    return replace(trap, signed=signed), choices
+
+
+def _infidelity(channels: Iterable[Channels], width: int) -> float:
+    """Qiskit's convention is the average gate infidelity."""
+    process = -math.expm1(-sum(channel.hazard for channel in channels))
+    return abs(process) * 2**width / (2**width + 1)
