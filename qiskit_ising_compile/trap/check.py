@@ -9,10 +9,10 @@ from typing import Any
 from qiskit.circuit import (
     Barrier,
     BoxOp,
+    CircuitInstruction,
     ControlFlowOp,
     Delay,
     Measure,
-    Operation,
     ParameterExpression,
     QuantumCircuit,
     Reset,
@@ -69,13 +69,13 @@ def _identify(command: Command, trap: Trap, nominal: bool) -> None:
     if instruction.is_standard_gate() and name in timing.one_ion_seconds:
         command.angle = number(params[0]) if (params := instruction.params) else None
         command.duration = timing.one_ion_seconds[name]
-        return
-    operation = instruction.operation
-    if name == trap.pair_gate and (instruction.is_standard_gate() or _is_rzz(operation, number)):
-        command.angle = number(operation.params[0]) if operation.params else None
+    elif name == trap.pair_gate and (
+        instruction.is_standard_gate() or _is_rzz(instruction, number)
+    ):
+        command.angle = number(params[0]) if (params := instruction.params) else None
         command.strength = 1.0 if command.angle is None else pair_strength(command.angle)
         command.duration = timing.pair_seconds(command.strength)
-    elif isinstance(operation, Measure | Reset):
+    elif isinstance(operation := instruction.operation, Measure | Reset):
         command.duration = timing.measure if isinstance(operation, Measure) else timing.reset
     elif isinstance(operation, Delay | BoxOp):
         command.name, command.duration = "delay", _seconds(operation, nominal)
@@ -107,8 +107,9 @@ def _unplayable(command: Command, trap: Trap) -> QiskitError:
     )
 
 
-def _is_rzz(operation: Operation, number: Callable[[Any], float]) -> bool:
+def _is_rzz(instruction: CircuitInstruction, number: Callable[[Any], float]) -> bool:
     """OpenQASM 3 has no RZZ of its own, so a file returns it as a plain gate."""
+    operation = instruction.operation
     if not (operation.name == "rzz" and operation.num_qubits == 2 and len(operation.params) == 1):
         return False
     wanted = RZZGate(number(operation.params[0]))

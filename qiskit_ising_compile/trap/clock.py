@@ -66,9 +66,11 @@ def _set_starts(commands: Sequence[Command], readout: set[Command], nominal: boo
             earliest = end
         elif command.boxed:
             command.duration = _left_of_box(command, nominal)
-        wires = _wires(command)
-        command.start = max([earliest, *map(free_at.__getitem__, wires)])
-        finish = command.start + command.duration
+        wires, start = _wires(command), earliest
+        for wire in wires:
+            if free_at[wire] > start:
+                start = free_at[wire]
+        command.start, finish = start, start + command.duration
         for wire in wires:
             free_at[wire] = finish
         end = max(end, finish)

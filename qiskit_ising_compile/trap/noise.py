@@ -10,7 +10,7 @@ from functools import lru_cache
 import numpy as np
 
 from ..circuit.interaction import Interaction
-from ..synthesis import check_number
+from ..synthesis import Indices, check_number
 from .events import Channels
 
 
@@ -107,7 +107,7 @@ def after_waits(noise: Noise, seconds: Mapping[int, float]) -> list[Channels]:
     if isinstance(noise, DepolarizingNoise) or noise.t2 == math.inf or not any(seconds.values()):
         return []
     rates = [-math.expm1(-each / noise.t2) / 2 for each in seconds.values()]
-    return [Channels(np.array([*seconds])[:, None], np.array(rates), is_dephasing=True)]
+    return [Channels(_column(*seconds), np.array(rates), is_dephasing=True)]
 
 
 def readout_error(noise: Noise) -> float:
@@ -124,7 +124,12 @@ def depolarizing(ions: list[int], rate: float) -> list[Channels]:
 
 
 def dephasing(ion: int, rate: float) -> list[Channels]:
-    return [Channels(np.array([[ion]]), np.array([rate]), is_dephasing=True)] if rate else []
+    return [Channels(_column(ion), np.array([rate]), is_dephasing=True)] if rate else []
+
+
+@lru_cache(maxsize=1024)
+def _column(*ions: int) -> Indices:
+    return np.array(ions)[:, None]
 
 
 def _pair_survival(noise: PhysicalNoise) -> float:

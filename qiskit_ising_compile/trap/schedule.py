@@ -38,19 +38,23 @@ def stream(routine: Routine, trap: Trap, in_use: Iterable[int] = ()) -> Iterator
     it. Time also stops for an ion at the first of its final measurements.
     """
     noise, is_detuned, final = trap.noise, drifts(trap.noise)[0] > 0, set(routine.final)
+    dephases = bool(after_waits(noise, {0: 1.0}))
     dephased = dict.fromkeys(in_use, 0.0)  # Until when each ion has its events.
     precessed = dict(dephased)
 
-    def wait(ions: Sequence[int], start: float, acts_at: float) -> Iterator[Event]:
+    def wait(ions: Sequence[int], start: float, acts_at: float) -> list[Event]:
         """An operation's dephasing follows it, and its precession lies on both sides of it."""
-        waits = {ion: start - dephased[ion] for ion in ions if dephased.get(ion, start) < start}
-        yield from after_waits(noise, waits)
+        if not (dephases or is_detuned):
+            return []
+        waits: dict[int, float] = {}
+        events: list[Event] = []
         for ion in ions:
-            dephased[ion] = start
-            if is_detuned:
-                if (seconds := acts_at - precessed.get(ion, start)) > 0:
-                    yield Precession(ion, seconds)
-                precessed[ion] = acts_at
+            if (seconds := start - dephased.get(ion, start)) > 0:
+                waits[ion] = seconds
+            if is_detuned and (seconds := acts_at - precessed.get(ion, start)) > 0:
+                events.append(Precession(ion, seconds))
+            dephased[ion], precessed[ion] = start, acts_at
+        return [*after_waits(noise, waits), *events] if waits else events
 
     measured: set[int] = set()
     for command in routine.commands:
