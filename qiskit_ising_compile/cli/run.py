@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import sys
-import warnings
 from argparse import Namespace
 from collections.abc import Callable
 from pathlib import Path
@@ -15,6 +14,7 @@ from qiskit.circuit import QuantumCircuit
 from ..analysis.compare import compare
 from ..analysis.one_block import compare_block
 from ..analysis.plots import load_pyplot
+from ..circuit.layout import with_layout_recorded
 from ..device.backend import TrappedIonBackend
 from ..device.job import MAX_SHOTS
 from ..device.trap_file import read_trap
@@ -91,7 +91,9 @@ def _compile(problem: Problem, flags: Namespace) -> Outcome:
         return Outcome(comparison, flags.method, sequence, qaoa, sequence.labels, layer)
 
     if isinstance(problem, QuantumCircuit):
-        problem = _with_pulses_opened(problem)
+        # Pulses that the file holds already are solved again, so that the tables list them.
+        pulses = ["global_ising", "global_ising_*", "ms", "ms_*"]
+        problem = with_layout_recorded(problem).decompose(pulses)
     size = len(problem) if is_graph else problem.num_qubits
     trap.setdefault("num_qubits", size)
     backend = TrappedIonBackend(**trap)
@@ -111,14 +113,6 @@ def _compile(problem: Problem, flags: Namespace) -> Outcome:
     return Outcome(comparison, column, program)
 
 
-def _with_pulses_opened(circuit: QuantumCircuit) -> QuantumCircuit:
-    """Pulses that the file holds already are solved again, so that the tables list them."""
-    gates = circuit.decompose(["global_ising", "global_ising_*", "ms", "ms_*"])
-    opened = circuit.copy_empty_like()  # This keeps the layout, which decompose drops.
-    opened.data, opened.global_phase = gates.data, gates.global_phase
-    return opened
-
-
 def _trap(flags: Namespace) -> dict[str, Any]:
     """Keywords of the backend: the file's, under the flags."""
     try:
@@ -129,6 +123,4 @@ def _trap(flags: Namespace) -> dict[str, Any]:
     trap |= {name: value for name, value in given.items() if value is not None}
     if trap["noise"] is None and (flags.simulate or flags.approximate):
         trap["noise"] = DepolarizingNoise(0.01)
-    if flags.place and trap.get("native") is None:
-        warnings.warn("--place gains nothing on uniform J; give your J with --trap.", stacklevel=2)
     return trap

@@ -10,11 +10,13 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit, qasm2, qasm3
+from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator, Statevector
+from qiskit.transpiler import CouplingMap
 
+from qiskit_ising_compile import TrappedIonBackend
 from tests.reference import qaoa
 
 NATIVE = [[0 if i == j else 1 / abs(i - j) for j in range(4)] for i in range(4)]
@@ -93,6 +95,26 @@ def test_the_timeline_and_the_circuit_file_equal_the_input(run, flags):
     assert Operator(qasm3.load("c.qasm3")).equiv(played)
     run("circuit", *flags, "-o", "c.qasm")
     assert Operator(qasm2.load("c.qasm")).equiv(played)
+
+
+def save_laid_out(circuit, is_ours):
+    """On five ions, by this compiler or by Qiskit's routing on a line."""
+    line = {"coupling_map": CouplingMap.from_line(5), "basis_gates": ["u", "cx"]}
+    target = {"backend": TrappedIonBackend(5)} if is_ours else line
+    placed = transpile(circuit, **target, initial_layout=[4, 0, 3, 1], seed_transpiler=0)
+    with open("placed", "wb") as file:
+        qpy.dump(placed, file)
+
+
+@pytest.mark.parametrize("is_ours", [True, False])
+def test_a_compiled_input_keeps_its_layout(run, is_ours):
+    save_laid_out(CIRCUIT, is_ours)
+    Path("trap").write_text("version = 1\nions = 6\nnative.alpha = 1")
+    flags = ["--trap", "trap", "--place"] * is_ours
+    summary = json.loads(run("placed", *flags, "--timeline", "t.json", "-o", "out.qpy", "--json"))
+    assert replayed_json("t.json") == pytest.approx(Operator(CIRCUIT).data, abs=1e-7)
+    with open("out.qpy", "rb") as file:
+        assert qpy.load(file)[0].layout.final_index_layout() == summary["layout"]["end"]
 
 
 def test_the_timeline_as_csv_follows_the_traps_times(run):

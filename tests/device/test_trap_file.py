@@ -67,6 +67,12 @@ def test_a_measured_j_takes_the_mean_of_its_triangles(load):
         np.testing.assert_allclose(trap.interaction.couplings, power_law_couplings(3, 1))
 
 
+def test_a_j_in_hertz_gets_one_warning(load):
+    with pytest.warns(UserWarning, match="divide it by 2000,") as caught:
+        load(HEAD + f"native.matrix = {(2000 * power_law_couplings(3, 0)).tolist()}")
+    assert len(caught) == 1
+
+
 def test_keywords_override_the_file(load):
     text = HEAD + "[noise]\n[native]\nalpha = 1"
     trap = load(text, num_qubits=5, noise=None, entangler="hybrid", effort=1)
