@@ -61,6 +61,9 @@ class TrapTarget(Target):
             return properties
         return _OnAnyQubits({None: InstructionProperties(self._pulse_seconds())})
 
+    def build_coupling_map(self, *args: Any, **kwargs: Any) -> None:
+        """All pairs couple. Qiskit's own method fails on that when it is asked for one gate."""
+
     def _pulse_seconds(self) -> float:
         return self.trap.timing.pulse_seconds(1, self.trap.num_ions)
 
