@@ -25,7 +25,7 @@ _PRESENT_MODULES = {
 }
 _OTHER_NAMES = {
     "DeviceTarget": ("transpiler.trap_target", "TrapTarget"),
-    "TrapPrices": ("trap.prices", "TrapPrices"),
+    "TrapPrices": ("trap.prices", "Prices"),
 }
 """Classes that did not go with their module."""
 _PREFIX = f"{__package__}."

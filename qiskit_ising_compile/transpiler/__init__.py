@@ -1,6 +1,6 @@
 """The translation stage. Start at ``plugins.py``, which lists its passes in order.
 
-``fit_to_trap.py`` and ``placement.py`` put qubits on ions. ``compile_ising_blocks.py`` then plays
-the circuit with flips (``blocks/``), unless rotations do better (``rotations/``). ``target.py`` is
-what they read from a trap, and ``reports.py`` what they leave in the circuit's metadata.
+``trap_target.py`` carries the trap and the user's ``choices.py`` here, and ``fit_to_trap.py`` puts
+qubits on ions. ``compile_ising_blocks.py`` then lets each way of compiling propose a circuit: flips
+(``blocks/``), ``rotations/``, or Qiskit's pairwise ``lowering.py``. ``best_of.py`` keeps the best.
 """

@@ -21,10 +21,10 @@ from ..circuit.gate import PULSE_GATES
 from ..circuit.layout import Positions
 from ..circuit.nominal import nominal
 from ..circuit.reports import Record, entangling_gates
-from ..synthesis import as_cost, price, rounded
+from ..synthesis import price, rounded
 from ..trap.estimate import Estimate, estimate_and_hazard
 from ..trap.noise import after_pulse
-from ..trap.prices import MISS_HAZARD, choose_prices
+from ..trap.prices import MISS_HAZARD, prices_of
 from ..trap.trap import Trap
 from .choices import Choices, prices_miss, rotation_coupling, uniform_coupling
 
@@ -132,8 +132,7 @@ class Judge:
         self, trap: Trap, choices: Choices, finish: Callable[[QuantumCircuit], QuantumCircuit]
     ) -> None:
         self._trap, self._finish, self._objective = trap, finish, choices.objective
-        priced = choose_prices(trap, choices.objective, choices.approximate)[0]
-        self._cost = as_cost(priced, trap.num_ions)
+        self._cost = prices_of(trap, choices.objective, choices.approximate).cost
         self._miss_price = MISS_HAZARD if self._objective is None else self._cost.miss or 0.0
         self._estimate, self._floor = cache(self._estimated), cache(self._of_pulses)
 

@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..circuit.gate import FULL_ANGLE
-from ..synthesis import Cost, Floats, as_cost
-from ..trap.prices import MISS_HAZARD, choose_prices
+from ..synthesis import Cost, Floats
+from ..trap.prices import MISS_HAZARD, prices_of
 from ..trap.trap import Trap
 
 
@@ -28,8 +28,7 @@ class Choices:
 
 
 def prices_miss(trap: Trap, choices: Choices) -> bool:
-    objective = choose_prices(trap, choices.objective, choices.approximate)[0]
-    return getattr(objective, "miss", None) is not None
+    return prices_of(trap, choices.objective, choices.approximate).cost.miss is not None
 
 
 def rotation_coupling(trap: Trap, choices: Choices) -> float:
@@ -55,7 +54,7 @@ def keeps_wide_rotations(trap: Trap, choices: Choices) -> bool:
     """
     if trap.pair_gate or not rotation_coupling(trap, choices):
         return False
-    cost = as_cost(choose_prices(trap, choices.objective, choices.approximate)[0], trap.num_ions)
+    cost = prices_of(trap, choices.objective, choices.approximate).cost
     return bool(cost.pulse) and not cost.strength and cost.miss is None
 
 

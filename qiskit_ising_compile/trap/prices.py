@@ -1,4 +1,4 @@
-"""What the compiler should pay for pulses and pairwise gates on a given trap.
+"""Local prices: what the compiler takes one block to add to the estimate, or to the objective.
 
 A pulse lasts the longer of ``shortest_pulse`` and what its strength needs. The `Cost` that guides
 the search charges their sum, and the planner then compares what it finds at the true price.
@@ -9,8 +9,12 @@ from __future__ import annotations
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
+from typing import NamedTuple
 
-from ..synthesis import Cost, as_cost, price
+import numpy as np
+
+from ..circuit.gate import FULL_ANGLE
+from ..synthesis import Cost, Floats, Mask, Signs, as_cost, count_flips, price, rounded
 from .events import Channels
 from .noise import (
     DepolarizingNoise,
@@ -29,10 +33,23 @@ MISS_HAZARD = 0.25
 _NO_ERROR = Cost(pulse=1e-15)
 
 
-@dataclass(frozen=True, kw_only=True)
-class TrapPrices:
-    """What a trap's objective charges beyond a linear `Cost` for pulses."""
+class Played(NamedTuple):
+    """What has a price in one block."""
 
+    signs: Signs
+    sizes: Floats
+    """|θ| of each pulse."""
+    miss: float = 0.0
+    num_pairwise: int = 0
+    pair_sizes: Floats = np.zeros(0)
+    refocused: tuple[int, ...] = ()
+    """The XX pulses before which every ion turns by π about X."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prices:
+    cost: Cost
+    """For pulses, with the miss in rad². The other fields add what is not linear."""
     pair: Cost | None = None
     """For a pairwise gate, taken as one pulse, if the trap offers both kinds."""
     least_strength: float = 0.0
@@ -45,38 +62,84 @@ class TrapPrices:
     echo_flip: float | None = None
     """For an X that echoes, on a trap whose flips are Z gates, which do not."""
 
+    def price(self, played: Played) -> float:
+        strengths = played.sizes / FULL_ANGLE
+        strength = np.maximum(strengths - self.least_strength, 0).sum()
+        value = price(self.cost, len(strengths), strength, count_flips(played.signs), played.miss)
+        if self.pair:
+            value += price(
+                self.pair, played.num_pairwise, self._pair_strengths(played.pair_sizes).sum()
+            )
+        if self.detuning and self.echo_flip is not None:
+            value += self.echo_flip * len(played.refocused) * played.signs.shape[1]
+            value += self.detuning * self._squared_seconds_across(played)
+        elif self.detuning:
+            value += self.detuning * np.square(self.seconds(played) @ played.signs).sum()
+        return float(value)
 
-def choose_prices(
-    trap: Trap, objective: str | Cost | None, approximate: bool
-) -> tuple[str | Cost, TrapPrices]:
-    """The objective for synthesis, and what the planner adds to it. None is the expected error."""
+    def rank(self, played: Played) -> tuple[float, ...]:
+        """Among blocks of one price, the weakest, the shortest, the fewest flips."""
+        strength = round(played.sizes.sum() / FULL_ANGLE, 10)
+        return rounded(self.price(played)), strength, len(played.sizes), count_flips(played.signs)
+
+    def seconds(self, played: Played) -> Floats:
+        """How long the ions stay in each row of signs."""
+        return self.flip_seconds + self.pulse_seconds(played)
+
+    def pulse_seconds(self, played: Played) -> Floats:
+        strengths = np.maximum(played.sizes / FULL_ANGLE, self.least_strength)
+        return strengths * self.strength_seconds
+
+    def linear_costs(self) -> list[Cost]:
+        """With a shortest pulse: as a bound, as if all were shorter, and as if all were longer."""
+        cost = self.cost
+        if not (floor := cost.strength * self.least_strength):
+            return [cost]
+        return [cost, replace(cost, strength=0), replace(cost, pulse=max(cost.pulse - floor, 0))]
+
+    def is_worth_a_gate(self, angles: Floats) -> Mask:
+        """Where missing an angle costs more than a pairwise gate does."""
+        if (pair := self.pair) is None or self.cost.miss is None:
+            return (angles != 0) & (pair is not None)
+        gate = pair.pulse + pair.strength * self._pair_strengths(np.abs(angles))
+        return self.cost.miss * angles**2 > gate
+
+    def _squared_seconds_across(self, played: Played) -> float:
+        """Under XX pulses: the precession left at the end, and what each pulse turns out of reach
+        of a later echo. The pulses are taken as unrelated, and J as 1."""
+        reversals = np.searchsorted(played.refocused, np.arange(len(played.sizes)), "right")
+        seconds, size = (-1.0) ** reversals * self.pulse_seconds(played), played.signs.shape[1]
+        turned = (np.cumsum(seconds) - seconds / 2) * played.sizes
+        return size * (seconds.sum() ** 2 + (size - 1) * turned @ turned)
+
+    def _pair_strengths(self, sizes: Floats) -> Floats:
+        return np.maximum(sizes / FULL_ANGLE - self.least_pair_strength, 0)
+
+
+def prices_of(trap: Trap, objective: str | Cost | None, approximate: bool) -> Prices:
+    """An objective of None is the expected error."""
     size, timing = trap.num_ions, trap.timing
     hazards, pair = _error_costs(trap)
-    prices, chosen = TrapPrices(), objective or hazards
+    prices = Prices(
+        cost=hazards, flip_seconds=timing.flip, strength_seconds=size * timing.pulse_per_ion
+    )
     if objective is None:
-        prices = _detuning_prices(trap)
+        # Δ Hz turn an ion by 2π·Δ·t, and a turn by φ has the infidelity (φ/2)².
+        flip = _hazard(after_single_qubit_gate(trap.noise, 0)) if trap.entangler == "ms" else None
+        prices = replace(prices, detuning=(math.pi * drifts(trap.noise)[0]) ** 2, echo_flip=flip)
     else:
-        chosen, pair = _pulse_cost(objective, trap), _pair_cost(objective, timing)
+        prices, pair = (
+            replace(prices, cost=_pulse_cost(objective, trap)),
+            _pair_cost(objective, timing),
+        )
     if objective in (None, "duration"):
         least = timing.pulse_exposure(0, size), timing.pair_exposure(0)
         prices = replace(prices, least_strength=least[0], least_pair_strength=least[1])
-    cost = as_cost(chosen, size)
-    if approximate and cost.miss is None and hazards != _NO_ERROR:
+    if approximate and (cost := prices.cost).miss is None and hazards != _NO_ERROR:
         # The two units are compared on a pulse such as a QAOA layer has.
         rate = price(cost, 1, 1 / size, size / 4) / price(hazards, 1, 1 / size, size / 4)
-        chosen = replace(cost, miss=MISS_HAZARD * rate)
-    return chosen, replace(prices, pair=pair if trap.entangler == "hybrid" else None)
-
-
-def _detuning_prices(trap: Trap) -> TrapPrices:
-    """Δ Hz turn an ion by 2π·Δ·t, and a turn by φ has the infidelity (φ/2)²."""
-    flip = _hazard(after_single_qubit_gate(trap.noise, 0))
-    return TrapPrices(
-        detuning=(math.pi * drifts(trap.noise)[0]) ** 2,
-        flip_seconds=trap.timing.flip,
-        strength_seconds=trap.num_ions * trap.timing.pulse_per_ion,
-        echo_flip=flip if trap.entangler == "ms" else None,
-    )
+        prices = replace(prices, cost=replace(cost, miss=MISS_HAZARD * rate))
+    return replace(prices, pair=pair if trap.entangler == "hybrid" else None)
 
 
 def _error_costs(trap: Trap) -> tuple[Cost, Cost]:
@@ -101,11 +164,10 @@ def _error_costs(trap: Trap) -> tuple[Cost, Cost]:
     )
 
 
-def _pulse_cost(objective: str | Cost, trap: Trap) -> str | Cost:
-    """Synthesis takes ``"duration"`` to mean the default times."""
+def _pulse_cost(objective: str | Cost, trap: Trap) -> Cost:
     timing = trap.timing
-    if objective != "duration" or timing == Timing():
-        return objective
+    if objective != "duration":
+        return as_cost(objective, trap.num_ions)
     return Cost(
         pulse=timing.flip + timing.shortest_pulse, strength=trap.num_ions * timing.pulse_per_ion
     )

@@ -108,7 +108,7 @@ def test_local_prices_track_the_estimate(noise, entangler, shortest, monkeypatch
 
     def recording(self, terms):
         found = plan(self, terms)
-        priced.append(self.pricing.price(found))
+        priced.append(self.prices.price(found.played))
         return found
 
     monkeypatch.setattr(Planner, "plan", recording)

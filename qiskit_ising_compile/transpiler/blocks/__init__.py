@@ -5,5 +5,7 @@ RZZ, and a *fence* anything that no coupling may cross. A *block* is a set of co
 commute. Its angles split into *terms*, each one expression times a graph of numbers, and a *plan*
 says which pulses play them.
 
-flatten → two_qubit → gather → terms → planner (wraps, graph_cache, pricing, echo) → writer, records
+flatten (networks) → two_qubit → gather → terms → planner (wraps, graph_cache, echo) → writer
+
+``checks.py`` compares each of those rewrites with what it began from.
 """

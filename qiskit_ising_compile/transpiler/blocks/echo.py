@@ -8,24 +8,24 @@ from dataclasses import replace
 import numpy as np
 
 from ...synthesis import Floats, Pulses, echoed, halved, negated
+from ...trap.prices import Prices
 from .plan import Plan
-from .pricing import Pricing
 from .sums import combine
 
 _REFOCUSING_LAYERS = (2, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64)
 
 
-def with_best_echo(plan: Plan, pricing: Pricing) -> Plan:
+def with_best_echo(plan: Plan, prices: Prices) -> Plan:
     """No echo, negated rows, a few split pulses or all split: whichever costs least.
 
     XX pulses do not commute with a detuning, so they need a quicker echo than their rows can give.
     """
-    if pricing.trap.echo_flip is not None:
-        return min([plan, *_refocusings(plan, pricing)], key=pricing.rank)
+    if prices.echo_flip is not None:
+        return min([plan, *_refocusings(plan, prices)], key=lambda each: prices.rank(each.played))
     rows = _numbered(plan)
-    turned = negated(rows, pricing.seconds(plan))
+    turned = negated(rows, prices.seconds(plan.played))
     options = [plan, _renumbered(plan, turned, 1), with_full_echo(plan), _halved(plan)]
-    return min(options, key=pricing.rank)
+    return min(options, key=lambda each: prices.rank(each.played))
 
 
 def with_full_echo(plan: Plan) -> Plan:
@@ -45,9 +45,9 @@ def with_full_echo(plan: Plan) -> Plan:
     )
 
 
-def _refocusings(plan: Plan, pricing: Pricing) -> Iterator[Plan]:
+def _refocusings(plan: Plan, prices: Prices) -> Iterator[Plan]:
     """At even intervals, X on all ions, which reverses the detuning and not the XX pulses."""
-    edges = np.cumsum([0, *pricing.pulse_seconds(plan)])
+    edges = np.cumsum([0, *prices.pulse_seconds(plan.played)])
     for count in _REFOCUSING_LAYERS if np.diff(edges).all() else ():
         cuts = (np.arange(count) + 0.5) / count * edges[-1]
         nearest = edges[np.abs(edges[:-1] - cuts[:, None]).argmin(axis=1)]

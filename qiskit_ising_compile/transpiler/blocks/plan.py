@@ -14,6 +14,7 @@ import numpy as np
 from ...circuit.gate import Angle
 from ...circuit.reports import Record
 from ...synthesis import Floats, Pulses, Signs, shared_rows
+from ...trap.prices import Played
 from .sums import Sum, add_up, combine, summands
 from .terms import Term
 
@@ -41,6 +42,11 @@ class Plan:
     @cached_property
     def thetas(self) -> list[Angle]:
         return [add_up(summands(angle)) for angle in self.angles]
+
+    @property
+    def played(self) -> Played:
+        pairs = len(self.pairwise), self.pair_sizes
+        return Played(self.signs, self.sizes, self.miss, *pairs, self.refocused)
 
     def factors(self) -> Floats:
         """F with F·s = (θ, 1) for the terms' scales s, the inexact first.

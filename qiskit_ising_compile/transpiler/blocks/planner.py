@@ -16,40 +16,40 @@ from ...synthesis import (
     pulses_for_edges,
     simpler_graphs,
 )
+from ...trap.prices import Prices
 from .echo import with_best_echo, with_full_echo
 from .graph_cache import GraphCache
 from .plan import Plan, joined, plan_of, scaled
-from .pricing import Pricing
 from .rounding import slack
 from .terms import Term, Weights
 from .wraps import promising_wraps
 
 
 class Planner:
-    def __init__(self, graphs: GraphCache, num_ions: int, pricing: Pricing) -> None:
-        self._graphs, self._size, self.pricing = graphs, num_ions, pricing
-        self._options, self._is_hybrid = graphs.options, pricing.trap.pair is not None
+    def __init__(self, graphs: GraphCache, num_ions: int, prices: Prices) -> None:
+        self._graphs, self._size, self.prices = graphs, num_ions, prices
+        self._options, self._is_hybrid = graphs.options, prices.pair is not None
 
     def with_miss(self, factor: float | None) -> Planner:
         """One that prices the miss this many times higher, or that is exact for None."""
-        if (cost := self.pricing.cost).miss is None:
+        if (cost := self.prices.cost).miss is None:
             return self
         cost = replace(cost, miss=None if factor is None else cost.miss * factor)
-        return Planner(self._graphs, self._size, replace(self.pricing, cost=cost))
+        return Planner(self._graphs, self._size, replace(self.prices, cost=cost))
 
     def plan(self, terms: list[Term]) -> Plan:
         if len(terms) > 1:
             plan = self._plan_terms(terms)
         else:
             plan = self._plan_term(terms[0] if terms else Term(1.0, {}))
-        if plan.has_unbound_miss and self.pricing.cost.miss is not None:
+        if plan.has_unbound_miss and self.prices.cost.miss is not None:
             factors = plan.factors()
             if np.linalg.matrix_rank(factors) < factors.shape[1]:  # Its miss could not be told.
                 return self._plan_exactly(terms)
         if plan.angles and self._options.echo:
             return with_full_echo(plan)
-        if plan.angles and self.pricing.trap.detuning:
-            return with_best_echo(plan, self.pricing)
+        if plan.angles and self.prices.detuning:
+            return with_best_echo(plan, self.prices)
         return plan
 
     def _plan_exactly(self, terms: list[Term]) -> Plan:
@@ -65,8 +65,8 @@ class Planner:
         """Detuning is left out, since an echo will remove most of it."""
         if len(plans) == 1:
             return plans[0]
-        pricing = replace(self.pricing, trap=replace(self.pricing.trap, detuning=0.0))
-        return min(plans, key=pricing.rank)
+        prices = replace(self.prices, detuning=0.0)
+        return min(plans, key=lambda plan: prices.rank(plan.played))
 
     def _plan_terms(self, terms: list[Term]) -> Plan:
         # A term on one edge shares more rows with the others in the edge basis than solved alone.
@@ -98,7 +98,7 @@ class Planner:
             return 1 / term.scale
         weights = np.array(list(term.weights.values()))
         largest = float(np.abs(weights).max())
-        if self.pricing.cost.miss is None:
+        if self.prices.cost.miss is None:
             return largest / FULL_ANGLE
         # QAOA works best about where the squared angles add up to 1 on the mean ion.
         num_ions = len({ion for pair in term.weights for ion in pair})
@@ -123,12 +123,12 @@ class Planner:
         )
 
     def _plan_matrix(self, angles: Floats) -> Plan:
-        if (pair := self.pricing.trap.pair) is None or not angles.any():
+        if (pair := self.prices.pair) is None or not angles.any():
             return self._split(angles, angles)
         best, bound = self._split(angles, 0 * angles), 0
         for index, simpler in enumerate(self._pulse_parts(angles)):
-            gates = self.pricing.is_worth_a_gate(_left_over(angles, simpler))
-            if pair.pulse * np.count_nonzero(gates) < self.pricing.price(best):
+            gates = self.prices.is_worth_a_gate(_left_over(angles, simpler))
+            if pair.pulse * np.count_nonzero(gates) < self.prices.price(best.played):
                 plan = self._split(angles, simpler)
                 best, bound = self._best([best, plan]), bound if index else plan.lower_bound
         return replace(best, lower_bound=bound)
@@ -141,7 +141,7 @@ class Planner:
         if not reachable.any():
             return
         weights, fixed = divide_native(reachable, native)
-        if self.pricing.cost.miss is not None:  # Weights that are nearly equal count as equal.
+        if self.prices.cost.miss is not None:  # Weights that are nearly equal count as equal.
             typical = np.median(np.abs(weights[fixed & (weights != 0)]))
             weights = typical * np.rint(weights / typical)
         for simpler in simpler_graphs(weights, fixed):
@@ -152,15 +152,15 @@ class Planner:
         if not by_pulses.any():
             none = Pulses(np.ones((0, self._size), np.int8), np.zeros(0), "")
             return self._completed(plan_of(none), angles, by_pulses, by_pulses)
-        found, bound = self._graphs.solve(by_pulses, self.pricing.linear_costs())
+        found, bound = self._graphs.solve(by_pulses, self.prices.linear_costs())
         plans = [self._completed(plan_of(p), angles, by_pulses, built) for p, built in found]
         return replace(self._best(plans), lower_bound=bound)
 
     def _completed(self, plan: Plan, angles: Floats, aimed: Floats, built: Floats) -> Plan:
         missed = _left_over(angles, built)
         # What a tolerance alone gives up is not made good, and it stays a cap under a miss price.
-        left = missed if self.pricing.cost.miss is not None else _left_over(angles, aimed)
-        gates = self.pricing.is_worth_a_gate(left)
+        left = missed if self.prices.cost.miss is not None else _left_over(angles, aimed)
+        gates = self.prices.is_worth_a_gate(left)
         if self._is_hybrid and self._options.tolerance:
             gates |= np.abs(left) > self._options.tolerance * np.abs(angles).max()
         missed = missed - left * gates

@@ -23,8 +23,8 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from ...circuit.gate import Angle
 from ...circuit.reports import Record
-from ...synthesis import as_cost, named_options
-from ...trap.prices import choose_prices
+from ...synthesis import named_options
+from ...trap.prices import prices_of
 from ...trap.trap import Trap
 from ..choices import Choices
 from .checks import check_block
@@ -34,7 +34,6 @@ from .gather import in_blocks
 from .graph_cache import GraphCache
 from .plan import Plan, describe
 from .planner import Planner
-from .pricing import Pricing
 from .repeats import count_repeats, order_note
 from .rounding import is_free
 from .steps import Block, Coupling, Fence, Turn
@@ -82,10 +81,9 @@ class Rewriter:
             options = replace(options, native=native[np.ix_(self._used, self._used)])
         self._options = options
         self._graphs = shared.graphs.setdefault(tuple(self._used), GraphCache(options))
-        objective, prices = choose_prices(trap, choices.objective, choices.approximate)
-        pricing = Pricing(as_cost(objective, trap.num_ions), prices)
-        self._planner = Planner(self._graphs, len(self._used), pricing)
-        self._may_miss = pricing.cost.miss is not None or bool(options.tolerance)
+        prices = prices_of(trap, choices.objective, choices.approximate)
+        self._planner = Planner(self._graphs, len(self._used), prices)
+        self._may_miss = prices.cost.miss is not None or bool(options.tolerance)
         self._is_in_body = False
 
         self.blocks: list[Record] = []
@@ -168,7 +166,7 @@ class Rewriter:
         if len(self._used) < self._interaction.num_ions:
             block = [Coupling(self._index[a], self._index[b], angle) for a, b, angle in block]
         terms = split_terms(block, self._trap.signed)
-        if not self._trap.pair_gate and self._planner.pricing.cost.miss is None:
+        if not self._trap.pair_gate and self._planner.prices.cost.miss is None:
             self._check_reachable(terms)
         plan = self._planner.with_miss(repeats).plan(terms)
         check_block(block, plan, self._options.native)

@@ -8,9 +8,9 @@ from collections.abc import Callable, Sequence
 import numpy as np
 
 from ...synthesis import Pulses
+from ...trap.prices import Prices as Pricing
 from ..blocks.floor import fewest_pulses
 from ..blocks.plan import Plan, plan_of
-from ..blocks.pricing import Pricing
 from ..blocks.steps import Matrix, Turn, is_diagonal
 from .frame import Z
 from .moves import Move, Route, split_move
@@ -23,8 +23,8 @@ class Prices:
 
     def __init__(self, pricing: Pricing, drive: Drive, size: int, is_exact: bool) -> None:
         self._pricing, self.drive, self.size = pricing, drive, size
-        self._has_floor = is_exact and pricing.trap.pair is None
-        self.turn = pricing.trap.echo_flip or pricing.cost.flip
+        self._has_floor = is_exact and pricing.pair is None
+        self.turn = pricing.echo_flip or pricing.cost.flip
         """For a single-qubit gate other than RZ."""
         self.move = self.of_pulses(Route([split_move([0] * size, 1)]))
         self.turn_share = self.turn / (self.move + self.turn)
@@ -34,7 +34,7 @@ class Prices:
         moves = (stop for stop in route.stops if isinstance(stop, Move))
         thetas = np.array([self.drive.theta(e) for move in moves for _, e in move.pulses])
         signs = np.ones((len(thetas), self.size), np.int8)
-        return self._pricing.price(plan_of(Pulses(signs, thetas, "")))
+        return self._pricing.price(plan_of(Pulses(signs, thetas, "")).played)
 
     def of_turns(self, played: Played) -> float:
         """Between two pulses, all the gates of one ion merge."""
@@ -58,7 +58,7 @@ class Prices:
             if not isinstance(part, list):
                 return math.inf
             plan = plan_at(index)
-            total += self._pricing.price(plan)
+            total += self._pricing.price(plan.played)
             if plan.angles and self.turn:
                 turned = [ion for ion, turns in waiting.items() if _is_tilted(turns)]
                 merged = np.count_nonzero(plan.signs[0, turned] < 0) + (plan.signs[-1] < 0).sum()

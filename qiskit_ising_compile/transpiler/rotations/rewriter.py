@@ -36,9 +36,9 @@ class RotationRewriter(Rewriter):
 
     def __init__(self, *args: Any, coupling: float, from_zero: bool) -> None:
         super().__init__(*args)
-        pricing = self._planner.pricing
+        pricing = self._planner.prices
         self._wide = KeptWhole(self._trap.num_ions)
-        self._keeps_wide = beats_ladders(pricing.cost, pricing.trap)
+        self._keeps_wide = beats_ladders(pricing.cost, pricing)
         self._spare = [ion for ion in self.ion_of if ion not in self._index]
         axis = X if self._interaction.name == "ms" else Z
         self._drive = Drive(axis, self._trap.signed, len(self._spare), coupling)
@@ -63,7 +63,7 @@ class RotationRewriter(Rewriter):
             return
         freedom = Freedom() if self._is_in_body else Freedom(True, self._from_zero, True)
         items = list(in_segments(self._wide.unwrapped(steps), self._used, freedom))
-        prices = Prices(self._planner.pricing, self._drive, len(self._used), not self._may_miss)
+        prices = Prices(self._planner.prices, self._drive, len(self._used), not self._may_miss)
         num_segments = sum(isinstance(item, Segment) for item in items)
         effort = Effort(self._options.effort, self._options.seed, num_segments, prices.turn_share)
         for item in items:

@@ -14,7 +14,7 @@ from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
 from ...circuit.gate import Angle, as_angle
 from ...synthesis import Cost
-from ...trap.prices import TrapPrices
+from ...trap.prices import Prices
 from ..blocks.steps import Fence
 from .frame import X, Y, Z
 from .reading import Part, WideRotation
@@ -24,7 +24,7 @@ _MOST_LADDERS = 100
 """The first this many are taken apart all the same, so that flips can be priced."""
 
 
-def beats_ladders(cost: Cost, prices: TrapPrices) -> bool:
+def beats_ladders(cost: Cost, prices: Prices) -> bool:
     """Whether one move is cheaper than the three blocks, or more, of a wide rotation's ladder.
 
     Where strength has a price, flips can play many ladders side by side for the price of one.
