@@ -2,5 +2,5 @@
 
 ``simulate`` leaves out the ions that nothing uses and picks a route. ``on_aer`` runs an
 ``aer_circuit`` as one density matrix, or shot by shot if it measures on the way. ``trajectories``
-gives each noisy shot its own state vector. ``precession`` spells out a pulse under a detuning.
+gives each shot that errs its own state vector. ``precession`` spells out a pulse under a detuning.
 """

@@ -47,8 +47,6 @@ class Trajectories:
     ) -> Indices:
         """The bits of all ions in each shot. ``advance`` hears of each share of the work."""
         errors, has_drifts = self._errors, any(drifts(self._trap.noise))
-        if not (has_drifts or errors.mean):
-            return self._batch(np.zeros(1, int), np.array([shots]), rng, advance, uses_aer=True)
         # Shots with no error and no drift are alike, and share the first row.
         alike = 0 if has_drifts else int(rng.binomial(shots, 1 - errors.chance))
         repeats = np.ones(shots - alike, int)
@@ -61,15 +59,8 @@ class Trajectories:
 
         numbers = sum(len(effect.ions) for effect in self._effects) + int(8 * errors.mean)
         numbers += len(self._layers) * self._num_ions**2
-        uses_aer = self._num_ions > _MOST_IONS_FOR_NUMPY
         outcomes = [
-            self._batch(
-                strikes[rows],
-                repeats[rows],
-                rng,
-                lambda done: advance(done / len(repeats)),
-                uses_aer,
-            )
+            self._batch(strikes[rows], repeats[rows], rng, lambda n: advance(n / len(repeats)))
             for rows in _slices(len(repeats), min(_MOST_NUMBERS // numbers, _MOST_ROWS))
         ]
         return rng.permutation(np.concatenate(outcomes))
@@ -80,12 +71,12 @@ class Trajectories:
         repeats: Indices,
         rng: np.random.Generator,
         count_rows: Callable[[float], object],
-        uses_aer: bool,
     ) -> Indices:
         """The outcomes of one row after another, each of which stands for ``repeats`` shots."""
         pending = Pending(self._trap, self._num_ions, len(repeats), rng)
         strikes = self._errors.draw(num_strikes, rng)
         layers = [pending.play(effects, strikes) for effects in self._layers]
+        uses_aer = self._num_ions > _MOST_IONS_FOR_NUMPY
         flips, outcomes = pending.flips, []
         for rows in _slices(len(repeats), 1 if uses_aer else _CACHED >> self._num_ions):
             parts, shots = [layer.part(rows) for layer in layers], repeats[rows]
