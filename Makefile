@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # A folder of OpenQASM or QPY files for `make bench-circuits`.
 CIRCUITS ?= examples
 BENCHMARKS ?= pulses strength miss miss_estimate rotations noise shortest_pulse echo \
-	transpile_speed simulation_speed
+	transpile_speed judge simulation_speed estimate_speed
 
 .PHONY: demo test lint bench bench-circuits notebooks
 
