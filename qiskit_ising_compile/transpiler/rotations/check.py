@@ -13,7 +13,7 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import cache
 
 import numpy as np
 from qiskit.circuit import Gate
@@ -21,16 +21,13 @@ from qiskit.circuit import Gate
 from ...circuit.gate import FULL_ANGLE, Angle
 from ...circuit.nominal import value_at
 from ...synthesis import Floats
-from ..blocks.steps import TOLERANCE, Turn
-from .euler import euler_rotations, quarters, wrapped
+from ..blocks.steps import TOLERANCE
+from .fences import Freedom
 from .frame import X, Y, Z
-from .reading import Part
-from .routes import Freedom
+from .rotation import AXIS_OF_GATE, Rotation, quarters
 
 _ROUNDING = 1e-7
 """What may be left of angles that cancel, each of which was rounded to `TOLERANCE`."""
-_AXIS_OF = {"rx": X, "ry": Y, "rz": Z, "ms": X, "global_ising": Z}
-_MATRICES = {X: [[0, 1], [1, 0]], Y: [[0, -1j], [1j, 0]], Z: [[1, 0], [0, -1]]}
 
 _Pauli = tuple[int, int, int]
 """(x, z, k) is i^k X^x Z^z, with a bit of x and of z for each qubit."""
@@ -39,14 +36,14 @@ _Operation = tuple[Sequence[int], Sequence[int], Angle | Floats]
 
 
 def check(
-    stretch: Sequence[Part],
+    rotations: Iterable[Rotation],
     freedom: Freedom,
     gates: Iterable[tuple[Gate, int | None]],
     ions: Sequence[int],
     num_spare: int,
     coupling: float,
 ) -> None:
-    """Raise unless the gates play the stretch and leave qubit q on ``ions[q]``.
+    """Raise unless the gates play the rotations and leave qubit q on ``ions[q]``.
 
     Each gate comes with its ion, and a pulse with None. Spare ions are numbered last.
     """
@@ -70,7 +67,7 @@ def check(
         ]
 
     wanted = _Circuit(size)
-    wanted.extend(bound(_of_stretch(stretch)), TOLERANCE)
+    wanted.extend(bound(rotations), TOLERANCE)
     emitted = bound(_of_gates(gates, size, num_spare, coupling))
     if freedom.is_measured:
         # Here the gates may lack a last diagonal Clifford, so cancel from the other end.
@@ -112,7 +109,7 @@ class _Circuit:
                 if axis & Z:
                     pauli = _times(pauli, rows[Z][ion])
             if (turns := quarters(angle)) is None:
-                turns = self.rotate(pauli, wrapped(angle), tolerance)
+                turns = self.rotate(pauli, angle, tolerance)
             if turns & 3:  # k quarter turns about P take a σ that anticommutes to (iP)^k σ.
                 pauli = pauli if turns & 1 else (0, 0, 0)
                 for ion, axis in zip(ions, axes, strict=True):
@@ -162,31 +159,6 @@ class _Circuit:
             across[ion] = _times(products[key], own, total)
 
 
-def _of_stretch(stretch: Sequence[Part]) -> Iterator[_Operation]:
-    for step in stretch:
-        if isinstance(step, list):
-            yield from (((first, second), (Z, Z), angle) for first, second, angle in step)
-        elif not isinstance(step, Turn):
-            yield step
-        elif step.matrix is None:
-            assert step.gate is not None
-            yield (step.ion,), (_AXIS_OF[step.gate.name],), step.gate.params[0]
-        else:
-            for axis, angle in _checked_euler(np.asarray(step.matrix, complex).tobytes()):
-                yield (step.ion,), (axis,), angle
-
-
-@lru_cache(maxsize=1024)
-def _checked_euler(data: bytes) -> list[tuple[int, Angle]]:
-    """A gate has many sets of Euler angles. Take the compiler's, and multiply them back."""
-    matrix = np.frombuffer(data, complex).reshape(2, 2)
-    rotations = [each[:2] for each in euler_rotations(Turn(0, matrix))]
-    for axis, angle in rotations:
-        matrix = matrix * math.cos(angle / 2) + 1j * math.sin(angle / 2) * matrix @ _MATRICES[axis]
-    _require(np.abs(matrix - matrix[0, 0] * np.eye(2)).max() <= _ROUNDING, "Euler angles are wrong")
-    return rotations
-
-
 def _of_gates(
     gates: Iterable[tuple[Gate, int | None]], size: int, num_spare: int, coupling: float
 ) -> Iterator[_Operation]:
@@ -197,7 +169,7 @@ def _of_gates(
     tilts = [0.0] * num_spare
     along, rows, thetas, signs, fields = 0, [], [], [1] * size, [0.0] * size
     for gate, ion in [*gates, (None, 0)]:
-        axis, angle = (_AXIS_OF[gate.name], gate.params[0]) if gate else (0, 0.0)
+        axis, angle = (AXIS_OF_GATE[gate.name], gate.params[0]) if gate else (0, 0.0)
         if ion is None:
             _require(set(tilts) <= {FULL_ANGLE * (axis == X)}, "a spare ion is off its axis")
             _require(gate is not None and gate.num_qubits == size + num_spare, "a pulse is narrow")

@@ -1,7 +1,8 @@
 """The moves from a frame to a goal, which play the Clifford between them: 3n + 1 pulses at most.
 
 A qubit is *placed* once an ion holds its X, Y or Z of the goal. Each move places another, and
-leaves the placed ones alone by using their own axes. When all are placed, a CZ graph is left.
+leaves the placed ones alone by using their own axes. After at most n moves of two pulses all are
+placed, and a CZ graph is left, which takes n + 1.
 """
 
 from __future__ import annotations
@@ -11,12 +12,12 @@ from typing import NamedTuple
 
 import numpy as np
 
+from .beam import Beam, Flags, Split, distance, last_axes, propose, weights
 from .frame import AXES, Frame, Graph, Table, Z, as_mask
 from .moves import Move, graph_move, graph_pulses
-from .splits import Beam, Flags, Split, heft, last_axes, propose, weights
 
 _OTHER_AXES = 0.2
-"""How much all three Paulis of a qubit count, beside its lightest."""
+"""How much all three Paulis of a qubit count, beside the one nearest to landing."""
 
 
 class _Node(NamedTuple):
@@ -83,19 +84,14 @@ class Closing:
         counts = placed.reshape(size, -1).sum(axis=1)
         is_open = (counts == 0)[self._qubits]
         pinned = table[placed & (counts == 1)[self._qubits]].max(axis=0, initial=0)
-        front, ions = table, (table != 0) & self._allowed & (pinned == 0) & is_open[:, None]
-        if not is_open.any():
-            # One more move may pay. A clique is a quarter turn about a Pauli, so land that Pauli.
-            own = (table * placed[:, None]).reshape(size, -1, size).max(axis=1)[self._qubits]
-            front, ions = np.where(own, own, table), (own != 0) & ~placed[:, None]
-            pinned = 0 * pinned
+        ions = (table != 0) & self._allowed & (pinned == 0) & is_open[:, None]
         if not ions.any():
             return
         last = last_axes(node.splits, size)
-        splits = propose(front, ions, table, last, pinned, self._beam)
-        hefts = heft(splits.weights_after(table)).reshape(len(splits.axes), size, -1)
-        scores = (hefts.min(axis=2) + _OTHER_AXES * hefts.mean(axis=2)).sum(axis=1)
-        scores += self._beam.turn * (splits.axes != last).sum(axis=1)
+        splits = propose(table, ions, table, last, pinned, self._beam)
+        distances = distance(splits.weights_after(table)).reshape(len(splits.axes), size, -1)
+        scores = (distances.min(axis=2) + _OTHER_AXES * distances.mean(axis=2)).sum(axis=1)
+        scores += self._beam.turn_price * (splits.axes != last).sum(axis=1)
         for index in self._beam.best(scores):
             split = splits.row(index)
             yield scores[index], _Node(split.applied(table), node.origin, (*node.splits, split))

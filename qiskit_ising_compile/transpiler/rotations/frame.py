@@ -27,10 +27,7 @@ NEXT = {X: Y, Y: Z, Z: X}
 
 
 class Frame:
-    """After a Clifford U, the axis σ of an ion *holds* the Pauli U†σU of the input.
-
-    Turning the ion about σ there is the same as a rotation about that Pauli before U.
-    """
+    """What the ions hold after a Clifford U: for the axis σ of each, the Pauli U†σU."""
 
     def __init__(self, size: int) -> None:
         self.size = size
@@ -58,13 +55,22 @@ class Frame:
             pauli, power = held[third]
             held[second], held[third] = (pauli, power ^ 2), held[second]
 
-    def couple(self, first: int, second: int, quarters: int) -> None:
-        """Apply RZZ by that many times π/2."""
-        if quarters & 1:
-            for ion, other in ((first, second), (second, first)):
-                self._multiply(ion, Z, self.held[other][Z])
-        self.turn(first, Z, quarters)
-        self.turn(second, Z, quarters)
+    def product(self, ions: Sequence[int], axes: Sequence[int]) -> Signed:
+        """What these axes of these ions hold together."""
+        product = self.held[ions[0]][axes[0]]
+        for index in range(1, len(ions)):
+            product = self.times(product, self.held[ions[index]][axes[index]])
+        return product
+
+    def rotate(self, ions: Sequence[int], axes: Sequence[int], quarters: int) -> None:
+        """The same about a Pauli P on many ions. A quarter turn takes an anticommuting σ to iPσ."""
+        if len(ions) == 1 or not quarters & 1:
+            for ion, axis in zip(ions, axes, strict=True):
+                self.turn(ion, axis, quarters)
+            return
+        pauli, power = self.product(ions, axes)
+        for ion, axis in zip(ions, axes, strict=True):
+            self._multiply(ion, axis, (pauli, power + quarters))
 
     def entangle(self, vertices: Iterable[tuple[int, int]], graph: Graph) -> None:
         """Apply CZ along each edge. A vertex is an ion and the axis that stands in for its Z."""
@@ -81,8 +87,8 @@ class Frame:
 
     def _multiply(self, ion: int, fixed: int, factor: Signed) -> None:
         held, second = self.held[ion], NEXT[fixed]
-        held[second] = self.times(held[second], factor)
-        held[second ^ fixed] = self.times(held[second ^ fixed], factor)
+        held[second] = self.times(factor, held[second])
+        held[second ^ fixed] = self.times(factor, held[second ^ fixed])
 
     def places(self) -> dict[Pauli, tuple[int, int]]:
         """The ion and axis that hold each Pauli."""
@@ -119,10 +125,6 @@ def factors(pauli: Pauli) -> Iterator[tuple[int, int]]:
         axis = pauli >> shift
         yield shift >> 1, axis
         pauli ^= axis << shift
-
-
-def weight(pauli: Pauli) -> int:
-    return sum(1 for _ in factors(pauli))
 
 
 def as_table(paulis: Sequence[Pauli], size: int) -> Table:

@@ -12,6 +12,7 @@ from .frame import Frame, Graph, X, Y, Z, as_mask, members
 from .moves import Move, graph_move, graph_pulses
 
 _COMPLEMENT_TRIES = 24
+"""Only the ions with the most neighbours are tried, to keep the time down."""
 
 
 def disentangle(frame: Frame) -> Move:

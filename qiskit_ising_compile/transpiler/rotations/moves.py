@@ -6,13 +6,14 @@ at most n + 1 pulses, the complete graph in one, and all the edges across a spli
 
 from __future__ import annotations
 
+import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from .frame import Frame, Graph, Pauli
+from .reading import Reading
 
-Pulse = tuple[int, int]
-"""The flipped ions as a bit mask, and θ in units of π/8."""
+EIGHTH = math.pi / 8
 
 
 class Move(NamedTuple):
@@ -21,24 +22,29 @@ class Move(NamedTuple):
     axes: Sequence[Pauli]
     """For each ion, what its axis holds. The masks number the ions in this order."""
     graph: Graph
-    pulses: Sequence[Pulse]
+    pulses: Sequence[tuple[int, int]]
+    """For each, the flipped ions as a bit mask, and θ in eighths of π."""
 
 
 class Route(NamedTuple):
-    """How to play a list of rotations and reach the frame that follows them."""
+    """How to play the rotations of a reading, and reach its last frame."""
 
+    reading: Reading
     stops: list[Move | int]
-    """Moves, and the index of each rotation at a time when one ion holds it."""
+    """Moves, and the key of each rotation at a time when one ion holds it."""
     start: Frame | None = None
     """From |0…0⟩, a route may begin in any frame where each ion holds a product of Zs."""
 
-    @property
-    def num_pulses(self) -> int:
-        return sum(len(stop.pulses) for stop in self.stops if isinstance(stop, Move))
+
+def count_pulses(stops: Sequence[Move | int]) -> int:
+    return sum(len(stop.pulses) for stop in stops if isinstance(stop, Move))
 
 
 def split_move(axes: Sequence[Pauli], side: int) -> Move:
-    """CZ between each ion in the mask ``side`` and each ion outside it."""
+    """CZ between each ion in the mask ``side`` and each ion outside it.
+
+    θ = π/4 unflipped and −π/4 with the side flipped add up across the split, and cancel elsewhere.
+    """
     rest = (1 << len(axes)) - 1 ^ side
     graph = [rest if side >> ion & 1 else side for ion in range(len(axes))]
     return Move(axes, graph, [(0, 2), (side, -2)])
@@ -48,21 +54,34 @@ def graph_move(axes: Sequence[Pauli], graph: Graph) -> Move:
     return Move(axes, graph, graph_pulses(graph))
 
 
-def graph_pulses(graph: Graph) -> list[Pulse]:
+def graph_pulses(graph: Graph) -> list[tuple[int, int]]:
     """Pulses that add up to RZZ(π/2) on each edge and nothing elsewhere, modulo π."""
     everyone = (1 << len(graph)) - 1
     complement = [everyone ^ 1 << ion ^ row for ion, row in enumerate(graph)]
     return min(_factored(graph, 0), _factored(complement, 4), key=len)
 
 
-def _factored(graph: Graph, offset: int) -> list[Pulse]:
-    """The graph, with ``offset`` more on every pair. docs/rotations.md has the proof."""
+def _factored(graph: Graph, offset: int) -> list[tuple[int, int]]:
+    """The graph, with ``offset`` more on every pair.
+
+    Take out the split between ion 0's neighbours and the rest, which leaves ion 0 with no edge.
+    Over GF(2), the matrix M that is left has an even rank 2r ≤ n − 1, so it is Σ b bᵀ for 2r + 1
+    vectors b. Play each as flips at θ = π/8. The number s_i of them that flip ion i is even, as M
+    has no diagonal. So modulo π, the pair (i, j) gets
+
+        (2r + 1)·π/8 − (s_i + s_j)·π/4 + M_ij·π/2.
+
+    The middle term is a split, between the ions with s_i/2 odd and even. One pulse at −π/4 plays
+    it together with the first split, and one unflipped pulse removes the constant. That is 2r + 3
+    pulses, and more than n + 1 only if 2r = n − 1. But then the vectors b span all splits, and
+    playing some of them at −π/8 saves the split's pulse.
+    """
     everyone, side = (1 << len(graph)) - 1, graph[0]
     rows = _lempel(
         [row ^ (everyone ^ side if side >> i & 1 else side) for i, row in enumerate(graph)]
     )
     is_odd = 0
-    for row in rows:  # Each ion is flipped an even number of times. Half of that joins the split.
+    for row in rows:
         side ^= is_odd & row
         is_odd ^= row
     negated = _combination(rows, side)
@@ -74,7 +93,11 @@ def _factored(graph: Graph, offset: int) -> list[Pulse]:
 
 
 def _lempel(matrix: list[int]) -> list[int]:
-    """Rank + 1 vectors b over GF(2) with Σ b bᵀ = the matrix, which has no diagonal."""
+    """Rank + 1 vectors b over GF(2) with Σ b bᵀ = the matrix, which has no diagonal (Lempel).
+
+    It is Σ (u vᵀ + v uᵀ) over pairs of vectors. With z the sum of u + v over the earlier pairs,
+    take z + u and z + v for each pair, and the last z.
+    """
     vectors, total = [], 0
     for index in range(len(matrix)):
         if one := matrix[index]:

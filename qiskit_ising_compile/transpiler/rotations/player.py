@@ -1,34 +1,29 @@
-"""A route as gates: quarter turns, flips and pulses, and each rotation on the ion that holds it."""
+"""A route as gates: quarter turns, runs of pulses, and each rotation on the ion that holds it."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
-from ...circuit.gate import FULL_ANGLE, Angle
-from .frame import AXES, NEXT, Frame, Signed, X, Z, members
-from .moves import Move, Route
-from .reading import Reading
+import numpy as np
 
-EIGHTH = math.pi / 8
-
-
-class Rotate(NamedTuple):
-    ion: int
-    axis: int
-    angle: Angle
+from ...circuit.gate import FULL_ANGLE
+from ...synthesis import Pulses, flip_layers
+from .frame import AXES, NEXT, Frame, Signed, X, Y, Z, members
+from .moves import EIGHTH, Move, Route
+from .rotation import Rotation
 
 
-class Drive(NamedTuple):
-    """What the trap's pulse does to the ions in use."""
+class UniformTrap(NamedTuple):
+    """All that a route needs to know of a trap whose pairs share one J."""
 
     axis: int
+    """That of the pulse: Z, or X for ``ms``. The other of the two flips an ion."""
+    coupling: float
     signed: bool
     num_spare: int
     """Ions that wait in an eigenstate of the pulse, and so turn each of the others."""
-    coupling: float
-    """J, the same for every pair."""
 
     def playable(self, eighths: int) -> int:
         """The same pulse modulo π, with a θ that the trap can play."""
@@ -38,45 +33,56 @@ class Drive(NamedTuple):
         return self.playable(eighths) * EIGHTH / self.coupling
 
 
-class Played(NamedTuple):
-    gates: list[Rotate | float]
-    """A number is a pulse, by its θ."""
+class RouteGates(NamedTuple):
+    steps: list[Rotation | Pulses]
+    """A run of pulses has θs for its strengths, and leaves the ions flipped as in its last row."""
     ions: list[int]
     """Where each qubit ends."""
 
+    def with_flips(self, axis: int) -> Iterator[Rotation | float]:
+        """With the flips between pulses along this axis spelled out, and each pulse as its θ."""
+        for step in self.steps:
+            if isinstance(step, Rotation):
+                yield step
+                continue
+            for flips, theta in zip(flip_layers(step.signs), step.strengths.tolist(), strict=False):
+                for ion in flips.nonzero()[0].tolist():
+                    yield Rotation((ion,), (Y ^ axis,), math.pi)
+                yield theta
 
-def play(reading: Reading, route: Route, drive: Drive) -> Played:
-    size = reading.frame.size
-    player = _Player(route.start.copy() if route.start else Frame(size), drive)
-    if route.start:
-        for ion, held in enumerate(route.start.held):
-            zs = next(held[axis][0] for axis in AXES if not held[axis][0] & route.start.x_bits)
+
+def play(route: Route, trap: UniformTrap) -> RouteGates:
+    reading, start = route.reading, route.start
+    player = _Player(start.copy() if start else Frame(reading.frame.size), trap)
+    if start:
+        for ion, held in enumerate(start.held):
+            zs = next(held[axis][0] for axis in AXES if not held[axis][0] & start.x_bits)
             player.bring(ion, (zs, 0), Z)
-        player.gates.clear()  # That was only to name what |0…0⟩ already is.
+        player.steps.clear()  # That was only to name what |0…0⟩ already is.
     places = player.frame.places()
     for stop in route.stops:
         if isinstance(stop, Move):
             player.move(stop, [places[pauli] for pauli in stop.axes])
             places = player.frame.places()
         else:
-            pauli, angle, _ = reading.rotations[stop]
+            pauli, angle = reading.rotations[stop]
             ion, axis = places[pauli[0]]
             is_same = player.frame.held[ion][axis] == pauli
-            player.gates.append(Rotate(ion, axis, angle if is_same else -angle))
+            player.steps.append(Rotation((ion,), (axis,), angle if is_same else -angle))
     ions = [places[held[Z][0]][0] for held in reading.frame.held]
     for ion, held in zip(ions, reading.frame.held, strict=True):
         player.bring(ion, held[Z], Z)
         if held[X][0] in places:  # If not, a measurement follows.
             player.bring(ion, held[X], X, about=Z)
-    return Played(player.gates, ions)
+    return RouteGates(player.steps, ions)
 
 
 class _Player:
     """Single-ion Cliffords are never undone: the frame records them."""
 
-    def __init__(self, frame: Frame, drive: Drive) -> None:
-        self.frame, self._drive = frame, drive
-        self.gates: list[Rotate | float] = []
+    def __init__(self, frame: Frame, trap: UniformTrap) -> None:
+        self.frame, self._trap = frame, trap
+        self.steps: list[Rotation | Pulses] = []
 
     def bring(self, ion: int, pauli: Signed, axis: int, about: int = 0) -> None:
         """Turn an ion that holds the Pauli, so that it does on this axis and with this sign."""
@@ -89,39 +95,28 @@ class _Player:
             self._turn(ion, about or NEXT[axis], 2)
 
     def move(self, move: Move, places: Sequence[tuple[int, int]]) -> None:
-        axis, _, num_spare, _ = self._drive
-        ions, size = [ion for ion, _ in places], len(places)
+        trap, axis, size = self._trap, self._trap.axis, len(places)
+        ions = [ion for ion, _ in places]
         for ion, now in places:
             if now != axis:
                 self._turn(ion, now ^ axis, 1)
-        # RZZ(kπ/2) is CZ^k with RZ(kπ/2) on both ions. Count each ion's RZ, and the spare ions'.
-        flipped, own, foreign = 0, [0] * size, [0] * size
-        for row, eighths in move.pulses:
-            eighths = self._drive.playable(eighths)
-            if 2 * (row ^ flipped).bit_count() > size:
-                row ^= (1 << size) - 1
-            for index in members(row ^ flipped):
-                self.gates.append(Rotate(ions[index], _flip(axis), math.pi))
-            self.gates.append(self._drive.theta(eighths))
-            flipped, balance = row, size - 2 * row.bit_count()
-            signs = [-eighths if row >> index & 1 else eighths for index in range(size)]
-            own = [total + sign * balance - eighths for total, sign in zip(own, signs, strict=True)]
-            if num_spare:
-                foreign = [total + sign for total, sign in zip(foreign, signs, strict=True)]
+        signs, flipped = np.ones((len(move.pulses), size), np.int8), 0
+        for row, (mask, _) in zip(signs, move.pulses, strict=True):
+            # A row and its negative are the same pulse. Take the one with fewer flips.
+            flipped = mask ^ (1 << size) - 1 if 2 * (mask ^ flipped).bit_count() > size else mask
+            row[[ions[index] for index in members(flipped)]] = -1
+        eighths = np.array([trap.playable(each) for _, each in move.pulses])
+        self.steps.append(Pulses(signs, eighths * EIGHTH / trap.coupling, "rotations"))
         self.frame.entangle([(ion, axis) for ion in ions], move.graph)
-        for index, ion in enumerate(ions):
-            self.frame.turn(ion, axis, own[index] // 4)
-            if extra := foreign[index] * num_spare % 16:
-                self.gates.append(
-                    Rotate(ion, axis, (1 if flipped >> index & 1 else -1) * extra * EIGHTH)
-                )
-        for index in members(flipped):
-            self.frame.turn(ions[index], _flip(axis), 2)
+        # RZZ(kπ/2) is CZ^k with RZ(kπ/2) on both ions, and a coupling to a spare ion is an RZ.
+        own = ((eighths * signs.sum(axis=1)) @ signs - eighths.sum()) // 4
+        extra = (eighths @ signs * trap.num_spare % 16 * -signs[-1]).tolist()
+        for ion, (turns, sign) in enumerate(zip(own.tolist(), signs[-1].tolist(), strict=True)):
+            self.frame.turn(ion, axis, turns)
+            self.frame.turn(ion, Y ^ axis, 1 - sign)
+            if extra[ion]:
+                self.steps.append(Rotation((ion,), (axis,), extra[ion] * EIGHTH))
 
     def _turn(self, ion: int, axis: int, quarters: int) -> None:
         self.frame.turn(ion, axis, quarters)
-        self.gates.append(Rotate(ion, axis, quarters * FULL_ANGLE))
-
-
-def _flip(axis: int) -> int:
-    return X if axis == Z else Z
+        self.steps.append(Rotation((ion,), (axis,), quarters * FULL_ANGLE))

@@ -1,28 +1,35 @@
-"""From a circuit's steps to stretches, and from those to gates."""
+"""The one door to this folder: a `Rewriter` that may play each stretch with a route."""
 
 from __future__ import annotations
 
 from collections.abc import Hashable, Iterator, Sequence
+from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
-from qiskit.circuit import Gate, Operation
+import numpy as np
+from qiskit.circuit import Barrier, Gate, Operation
 from qiskit.circuit.library import RXGate, RYGate, RZGate
 
 from ...circuit.gate import FULL_ANGLE
+from ...synthesis import Pulses
+from ...trap.trap import Trap
+from ..blocks.plan import describe, plan_of
 from ..blocks.rewriter import Rewriter
-from ..blocks.steps import Block, Coupling, Fence, Turn
+from ..blocks.steps import Block, Fence, Turn
 from ..blocks.swaps import PERMUTATIONS, permute
+from ..blocks.terms import Term
 from ..blocks.writer import Writer
+from ..choices import Choices, keeps_wide_rotations, uniform_coupling
 from .check import check
+from .choice import Chooser
+from .fences import Freedom, Stretch, in_stretches
 from .frame import X, Y, Z
-from .player import Drive, Played, Rotate
-from .prices import Prices
-from .reading import Part
-from .routes import Effort, Freedom
-from .segments import Segment, in_segments
-from .stretches import Chooser
-from .wide import KeptWhole, beats_ladders
+from .moves import Route
+from .player import RouteGates, UniformTrap
+from .rotation import AXIS_OF_GATE, Rotation, as_rotations
+from .routes import Effort, find_routes
+from .wide import KeptWhole
 
 _GATES = {X: RXGate, Y: RYGate, Z: RZGate}
 
@@ -31,21 +38,26 @@ class RotationRewriter(Rewriter):
     """Plays each stretch with flips or with rotations, whichever is cheaper.
 
     The steps keep their own numbers for the ions, and ``ion_of`` tells where each has got to.
-    ``coupling`` is the J that all pairs share.
+    Routes take every pair to have the J ``coupling``. If the true J differs, that is reported as a
+    miss, and routes play everything: flips would be planned for ions that their qubits have left.
     """
 
-    def __init__(self, *args: Any, coupling: float, from_zero: bool) -> None:
-        super().__init__(*args)
-        pricing = self._planner.prices
-        self._wide = KeptWhole(self._trap.num_ions)
-        self._keeps_wide = beats_ladders(pricing.cost, pricing)
+    def __init__(
+        self, trap: Trap, choices: Choices, *args: Any, coupling: float, from_zero: bool
+    ) -> None:
+        super().__init__(trap, choices, *args)
+        self._wide, self._keeps_wide = KeptWhole(trap.num_ions), keeps_wide_rotations(trap, choices)
         self._spare = [ion for ion in self.ion_of if ion not in self._index]
-        axis = X if self._interaction.name == "ms" else Z
-        self._drive = Drive(axis, self._trap.signed, len(self._spare), coupling)
+        axis = AXIS_OF_GATE[self._interaction.name]
+        self._uniform = UniformTrap(axis, coupling, trap.signed, len(self._spare))
+        self._is_uneven = uniform_coupling(self._interaction.native) is None
         self._from_zero = from_zero
 
     def _kept_whole(self) -> Hashable:
         return self._wide if self._keeps_wide else "swaps"
+
+    def _fewest_pulses(self, gathered: object) -> int:
+        return 0  # The floor holds for flips alone.
 
     def _keep(self, operation: Operation, ions: Sequence[int]) -> Sequence[int] | None:
         if not self._is_in_body and (
@@ -62,71 +74,84 @@ class RotationRewriter(Rewriter):
             super()._write_steps(steps, counts, writer)
             return
         freedom = Freedom() if self._is_in_body else Freedom(True, self._from_zero, True)
-        items = list(in_segments(self._wide.unwrapped(steps), self._used, freedom))
-        prices = Prices(self._planner.prices, self._drive, len(self._used), not self._may_miss)
-        num_segments = sum(isinstance(item, Segment) for item in items)
-        effort = Effort(self._options.effort, self._options.seed, num_segments, prices.turn_share)
+        items = list(in_stretches(self._wide.unwrapped(steps), self._used, freedom))
+        num_stretches = sum(isinstance(item, Stretch) for item in items)
         for item in items:
             if isinstance(item, Turn):
                 writer.turn(item)
-            elif isinstance(item, Fence):
-                writer.fence(self._for_the_trap(item))
+            elif isinstance(item, Stretch):
+                self._write_stretch(item, counts, num_stretches, writer)
+            elif self._is_uneven and item.ions[1:] and not isinstance(item.operation, Barrier):
+                raise ValueError("On an uneven J, rotations cannot cross pulses or control flow.")
             else:
-                self._write_segment(item, counts, prices, effort, writer)
+                writer.fence(self._for_the_trap(item))
 
-    def _write_segment(
-        self,
-        segment: Segment,
-        counts: Iterator[float],
-        prices: Prices,
-        effort: Effort,
-        writer: Writer,
+    def _write_stretch(
+        self, stretch: Stretch, counts: Iterator[float], num_stretches: int, writer: Writer
     ) -> None:
-        parts = segment.parts
-        blocks = {i: (part, next(counts)) for i, part in enumerate(parts) if isinstance(part, list)}
+        steps, size, known = stretch.steps, len(self._used), self._shared.routes
+        blocks = {i: (step, next(counts)) for i, step in enumerate(steps) if isinstance(step, list)}
         planned = cache(lambda index: self._plan_block(*blocks[index]))
-        renumbered = [self._renumbered(part) for part in parts] if self._spare else parts
-        chooser = Chooser(renumbered, segment.freedom, lambda i: planned(i)[1], prices, effort)
-        for span, played in chooser.choose():
-            if played:
-                freedom = segment.freedom._replace(
-                    is_from_zero=segment.freedom.is_from_zero and span.start == 0,
-                    is_measured=segment.freedom.is_measured and span.stop == len(parts),
-                )
-                self._write_played(renumbered[span.start : span.stop], freedom, played, writer)
+        prices, has_flips = self._planner.prices, not self._is_uneven
+        chooser = Chooser(prices, self._uniform, size, has_flips, is_exact=not self._may_miss)
+        turn_price = chooser.turn_price / (chooser.move_price + chooser.turn_price)
+
+        def routes_of(some: Stretch, shares: int) -> list[Route]:
+            effort = Effort(self._options.effort, self._options.seed, num_stretches * shares)
+            key = (
+                tuple(as_rotations(some.steps, self._index)),
+                size,
+                some.freedom,
+                effort,
+                turn_price,
+            )
+            return known.get(key) or known.setdefault(key, find_routes(*key))
+
+        for start, stop, _, route in chooser.choose(stretch, lambda i: planned(i)[1], routes_of):
+            if route:
+                self._write_route(stretch.cut(start, stop), route, writer)
                 continue
-            for index in span:
-                if isinstance(part := parts[index], Turn):
-                    writer.turn(part)
+            for index in range(start, stop):
+                if isinstance(step := steps[index], Turn):
+                    writer.turn(step)
                 else:
                     self._write_plan(*planned(index), writer, blocks[index][1])
 
-    def _write_played(
-        self, parts: Sequence[Part], freedom: Freedom, played: Played, writer: Writer
-    ) -> None:
-        rotation = lru_cache(64)(lambda axis, angle: _GATES[axis](angle))
+    def _write_route(self, stretch: Stretch, route: RouteGates, writer: Writer) -> None:
+        """A route numbers the ions in use, and then the spare ones."""
+        trap, rotation = self._uniform, lru_cache(64)(lambda axis, angle: _GATES[axis](angle))
         # Spare ions wait in an eigenstate of the pulse.
-        tilted = range(len(self._used), len(self.ion_of)) if self._drive.axis == X else ()
+        tilted = range(len(self._used), len(self.ion_of)) if trap.axis == X else ()
         gates: list[tuple[Gate, int | None]] = [(RYGate(FULL_ANGLE), ion) for ion in tilted]
-        for gate in played.gates:
-            if isinstance(gate, Rotate):
-                gates.append((rotation(gate.axis, gate.angle), gate.ion))
+        for gate in route.with_flips(trap.axis):
+            if isinstance(gate, Rotation):
+                gates.append((rotation(gate.axes[0], gate.angle), gate.ions[0]))
             else:
                 gates.append((self._interaction.gate(gate), None))
         gates += [(RYGate(-FULL_ANGLE), ion) for ion in tilted]
-        check(parts, freedom, gates, played.ions, len(self._spare), self._drive.coupling)
+        rotations = as_rotations(stretch.steps, self._index)
+        check(rotations, stretch.freedom, gates, route.ions, trap.num_spare, trap.coupling)
+        first_pulse, ions = len(self.is_given), self._used + self._spare
+        for run in route.steps if self._is_uneven else ():
+            if isinstance(run, Pulses):
+                self._report(run, first_pulse)
+                first_pulse += len(run)
         writer.flush()
-        ions = self._used + self._spare
         for operation, ion in gates:
             writer.gate(operation, ions if ion is None else [ions[ion]])
-        permute(writer.qubits, self._used, played.ions)
-        permute(self.ion_of, self._used, played.ions)
+        permute(writer.qubits, self._used, route.ions)
+        permute(self.ion_of, self._used, route.ions)
 
-    def _renumbered(self, part: Part) -> Part:
-        """With the spare ions left out."""
-        index = self._index
-        if isinstance(part, Turn):
-            return part._replace(ion=index[part.ion])
-        if isinstance(part, list):
-            return [Coupling(index[first], index[second], angle) for first, second, angle in part]
-        return part._replace(ions=[index[ion] for ion in part.ions])
+    def _report(self, run: Pulses, first_pulse: int) -> None:
+        """A run of pulses as a block, which misses by as much as J differs from ``coupling``."""
+        ions, coupling = [self.ion_of[ion] for ion in self._used], self._uniform.coupling
+        signs = np.ones((len(run), len(self.ion_of)), np.int8)
+        signs[:, ions] = run.signs
+        missed = (self._interaction.couplings - coupling) * replace(run, signs=signs).couplings()
+        missed[np.ix_(self._spare, self._spare)] = 0  # That is only a phase.
+        plan = replace(plan_of(run), miss=float(np.square(missed).sum() / 2))
+        angles = np.triu(run.couplings() * coupling)
+        pairs = np.argwhere(np.abs(angles) > 1e-9).tolist()
+        wanted = Term(1.0, {(i, j): float(angles[i, j]) for i, j in pairs})
+        self.blocks.append(describe([wanted], plan, signs, ions, 1.0, first_pulse))
+        self.miss += plan.miss

@@ -1,113 +1,93 @@
-"""The routes that are worth pricing for one stretch of a circuit."""
+"""The routes that are worth pricing for one stretch."""
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
 
+from .beam import Beam, weights
 from .closing import Closing
-from .fan_outs import fan_out_route
-from .frame import Frame, Pauli, X, weight
+from .fan_outs import fan_outs
+from .fences import Freedom
+from .frame import Frame, Pauli, X, factors
 from .graph_state import disentangle
-from .moves import Route
-from .reading import Part, Reading, WideRotation, read
-from .search import land_rotations
-from .splits import Beam, weights
+from .landing import land_rotations
+from .moves import Route, count_pulses
+from .reading import Reading
+from .rotation import Rotation
 
 _WIDEST = (1, 4, 12, 48)
 """The beam, by level of effort."""
 _FULL_WIDTH_WORK = 150
-"""The Paulis to land, on up to 16 ions, past which the beam narrows to keep the time down."""
-
-
-class Freedom(NamedTuple):
-    """How a route may differ from the stretch that it plays."""
-
-    may_permute: bool = False
-    """Qubits may end on one another's ions."""
-    is_from_zero: bool = False
-    """It only has to be right on |0…0⟩."""
-    is_measured: bool = False
-    """All that follows is to measure every qubit."""
+"""The Paulis to land, on up to 16 ions, past which the beam narrows to keep the time linear."""
 
 
 class Effort(NamedTuple):
     level: int
     seed: int
-    num_segments: int
+    num_stretches: int
     """They share it."""
-    turn: float
-    """As in `Beam`."""
-
-    def beam(self, num_rotations: int, size: int) -> Beam:
-        """A long or wide circuit gets a narrower one, down to a greedy search."""
-        work = self.num_segments * (num_rotations + 2 * size) * max(size / 16, 1)
-        widest = _WIDEST[self.level]
-        width = int(np.clip(widest * _FULL_WIDTH_WORK / work, 1, widest))
-        return Beam(width, self.turn, np.random.default_rng(self.seed))
 
 
-def routes(
-    parts: Sequence[Part], reading: Reading, freedom: Freedom, beam: Beam
-) -> Iterator[tuple[Reading, Route]]:
-    """Fan-outs, a search forwards, and from |0…0⟩ a search backwards."""
-    size, num_rotations = reading.frame.size, len(reading.rotations)
-    has_pushed = len(set(reading.marks)) > 1
-    # Each block takes a move of fan-outs, where the search takes at most one a rotation.
-    if len(reading.marks) <= num_rotations + 2 * size and WideRotation not in map(type, parts):
-        written = read(parts, size, keep_couplings=True) if has_pushed else reading
-        blocks = [rotation.part for rotation in written.rotations]
-        route = Route(fan_out_route(_paulis(written), size, freedom.may_permute, blocks))
-        yield written, route
-        if not has_pushed and needs_no_search(route, reading):
-            return
+def find_routes(
+    rotations: Sequence[Rotation], size: int, freedom: Freedom, effort: Effort, turn_price: float
+) -> list[Route]:
+    """Fan-outs, a search forwards, and from |0…0⟩ a search backwards.
+
+    Nothing but the arguments decides the result, so it can be cached. `Beam` has ``turn_price``.
+    """
+    reading, routes = Reading(rotations, size), []
+    count, may_permute = len(reading.rotations), freedom.may_permute
+    work = effort.num_stretches * (count + 2 * size) * max(size / 16, 1)
+    width = int(np.clip(_WIDEST[effort.level] * _FULL_WIDTH_WORK / work, 1, _WIDEST[effort.level]))
+    beam = Beam(width, turn_price, np.random.default_rng(effort.seed))
+
+    def needs_no_search() -> bool:
+        """A search seldom lands four rotations a move."""
+        return bool(routes) and count_pulses(routes[-1].stops) <= count / 2
+
+    # The couplings as they were written, unless most of them are ladders of CX gates.
+    if reading.num_pushed <= count + size**2 and all(len(r.ions) <= 2 for r in rotations):
+        written = Reading(rotations, size, keep_couplings=True) if reading.num_pushed else reading
+        routes.append(Route(written, fan_outs(written.paulis(), size, may_permute)))
+        if not reading.num_pushed and needs_no_search():
+            return routes
     early, late, is_measured = _early_and_late(reading, freedom)
-    closing = Closing(reading.frame, freedom.may_permute, is_measured, beam)
-    # Couplings may have stood between Cliffords, such as swaps or a pair of CZ gates.
-    is_narrow = has_pushed and early and all(weight(pauli) <= 2 for pauli in early.values())
-    if is_narrow and (best := closing.best([Frame(size)])):
-        route = Route([*fan_out_route(early, size, freedom.may_permute), *best[1], *late])
-        yield reading, route
-        if needs_no_search(route, reading):
-            return
+    closing = Closing(reading.frame, may_permute, is_measured, beam)
+    # Couplings may also have stood between Cliffords, such as swaps or a pair of CZ gates.
+    are_couplings = early and all(len([*factors(pauli)]) <= 2 for pauli in early.values())
+    if reading.num_pushed and are_couplings and (best := closing.best([Frame(size)])):
+        routes.append(Route(reading, [*fan_outs(early, size, may_permute), *best[1], *late]))
+        if needs_no_search():
+            return routes
     # Backwards is mostly better. Forwards ends a lone rotation in one more move, for certain.
-    may_gain = len(early) == 1 or (beam.width > 1 and (early or is_measured))
-    if may_gain or not freedom.is_from_zero:
+    if not freedom.is_from_zero or len(early) == 1 or (width > 1 and (early or is_measured)):
         ends = land_rotations(early, Frame(size), closing.paulis, beam)
         if best := closing.best([frame for _, frame in ends]):
-            yield reading, Route([*ends[best[0]][0], *best[1], *late])
+            routes.append(Route(reading, [*ends[best[0]][0], *best[1], *late]))
     if freedom.is_from_zero:
-        yield reading, _backwards(reading, beam)
-
-
-def needs_no_search(route: Route, reading: Reading) -> bool:
-    """A search seldom lands four rotations a move."""
-    return route.num_pulses <= len(reading.rotations) / 2
-
-
-def _paulis(reading: Reading) -> dict[int, Pauli]:
-    return {index: rotation.pauli[0] for index, rotation in enumerate(reading.rotations)}
+        routes.append(_backwards(reading, beam))
+    return routes
 
 
 def _early_and_late(reading: Reading, freedom: Freedom) -> tuple[dict[int, Pauli], list[int], bool]:
     """The last rotations on single qubits are *late*: they wait for the last frame, which holds
     them anyway. Also whether a measurement of Z is still all that follows that frame."""
-    paulis = _paulis(reading)
-    table = reading.frame.view(list(paulis.values()))
+    paulis = reading.paulis()
+    table, keys = reading.frame.view(list(paulis.values())), np.array(list(paulis), int)
     is_wide = weights(table)[:, None] > 1
     has_later = np.logical_or.accumulate((is_wide & (table != 0))[::-1])[::-1]
-    is_early = (has_later & (table != 0)).any(axis=1)
-    early = {index: paulis[index] for index in np.flatnonzero(is_early).tolist()}
-    late = np.flatnonzero(~is_early).tolist()
-    return early, late, freedom.is_measured and not (table[late] & X).any()
+    is_late = ~(has_later & (table != 0)).any(axis=1)
+    early = {key: paulis[key] for key in keys[~is_late].tolist()}
+    return early, keys[is_late].tolist(), freedom.is_measured and not (table[is_late] & X).any()
 
 
 def _backwards(reading: Reading, beam: Beam) -> Route:
     """From the last frame to the first rotation. The Clifford that is left then acts on |0…0⟩."""
-    paulis, found = dict(reversed(_paulis(reading).items())), []
+    paulis, found = dict(reversed(reading.paulis().items())), []
     for stops, frame in land_rotations(paulis, reading.frame, [], beam):
         move = disentangle(frame)
-        found.append(Route([move] * bool(move.pulses) + stops[::-1], frame))
-    return min(found, key=lambda route: route.num_pulses)
+        found.append(Route(reading, [move] * bool(move.pulses) + stops[::-1], frame))
+    return min(found, key=lambda route: count_pulses(route.stops))

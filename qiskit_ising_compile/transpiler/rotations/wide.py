@@ -5,7 +5,6 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator
 from typing import Any
 
-import numpy as np
 from qiskit.circuit import Operation, QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate, PauliProductRotationGate
 from qiskit.quantum_info import Pauli
@@ -13,23 +12,13 @@ from qiskit.synthesis import SuzukiTrotter
 from qiskit.transpiler.passes.synthesis.plugin import HighLevelSynthesisPlugin
 
 from ...circuit.gate import Angle, as_angle
-from ...synthesis import Cost
-from ...trap.prices import Prices
-from ..blocks.steps import Fence
+from ..blocks.steps import Block, Fence, Turn
 from .frame import X, Y, Z
-from .reading import Part, WideRotation
+from .rotation import Rotation
 
 _AXES = {"X": X, "Y": Y, "Z": Z}
 _MOST_LADDERS = 100
 """The first this many are taken apart all the same, so that flips can be priced."""
-
-
-def beats_ladders(cost: Cost, prices: Prices) -> bool:
-    """Whether one move is cheaper than the three blocks, or more, of a wide rotation's ladder.
-
-    Where strength has a price, flips can play many ladders side by side for the price of one.
-    """
-    return bool(cost.pulse) and not cost.strength and cost.miss is None and prices.pair is None
 
 
 class AsPauliRotations(HighLevelSynthesisPlugin):
@@ -60,7 +49,7 @@ class KeptWhole:
 
     def __init__(self, num_ions: int) -> None:
         self._num_ions, self._num_seen = num_ions, 0
-        self._kept: dict[int, tuple[Operation, list[WideRotation]]] = {}
+        self._kept: dict[int, tuple[Operation, list[Rotation]]] = {}
         """By the gate's id, which holding the gate keeps unique."""
 
     def keeps(self, operation: Operation) -> bool:
@@ -71,11 +60,13 @@ class KeptWhole:
                 self._kept[id(operation)] = operation, rotations
         return id(operation) in self._kept
 
-    def unwrapped(self, steps: Iterable[Part | Fence]) -> Iterator[Part | Fence]:
+    def unwrapped(
+        self, steps: Iterable[Turn | Block | Fence]
+    ) -> Iterator[Turn | Block | Fence | Rotation]:
         for step in steps:
             if isinstance(step, Fence) and id(step.operation) in self._kept:
                 for qubits, axes, angle in self._kept[id(step.operation)][1]:
-                    yield WideRotation([step.ions[qubit] for qubit in qubits], axes, angle)
+                    yield Rotation(tuple(step.ions[qubit] for qubit in qubits), axes, angle)
             else:
                 yield step
 
@@ -89,23 +80,21 @@ def _are_wide(weights: list[int], num_ions: int) -> bool:
     return mean >= 3 and 3 * mean**2 >= num_ions
 
 
-def _rotations(gate: Operation) -> list[WideRotation]:
+def _rotations(gate: Operation) -> list[Rotation]:
     """On the gate's own qubits."""
-    if isinstance(gate, PauliProductRotationGate):
-        pauli = gate.pauli()
-        axes = X * pauli.x + Z * pauli.z
-        qubits = np.flatnonzero(axes)
-        rotation = WideRotation(qubits.tolist(), axes[qubits].tolist(), as_angle(gate.params[0]))
-        return [rotation] if len(qubits) else []
     return [
-        WideRotation(qubits, [_AXES[letter] for letter in letters], as_angle(angle))
+        Rotation(tuple(qubits), tuple(_AXES[letter] for letter in letters), as_angle(angle))
         for letters, qubits, angle in _pauli_terms(gate)
         if qubits
     ]
 
 
 def _pauli_terms(gate: Operation) -> list[tuple[str, list[int], Angle]]:
-    """Empty unless the gate is a plain Trotter product of Paulis."""
+    """Empty unless the gate is a Pauli rotation, or a plain Trotter product of such."""
+    if isinstance(gate, PauliProductRotationGate):
+        label = gate.pauli().to_label()[::-1]
+        qubits = [qubit for qubit, letter in enumerate(label) if letter != "I"]
+        return [(label.replace("I", ""), qubits, gate.params[0])]
     if not (isinstance(gate, PauliEvolutionGate) and isinstance(gate.synthesis, SuzukiTrotter)):
         return []
     try:

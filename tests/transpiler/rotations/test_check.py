@@ -12,7 +12,7 @@ from qiskit.transpiler import TranspilerError
 
 from benchmarks.families import ising_layers, random_rotations
 from qiskit_ising_compile import TrappedIonBackend
-from qiskit_ising_compile.transpiler.rotations import check, euler, frame, reading, rewriter
+from qiskit_ising_compile.transpiler.rotations import check, frame, reading, rewriter, rotation
 from tests.reference import num_pulses
 
 MIXED = random_rotations(4, 5, seed=1).compose(random_clifford(4, seed=1).to_circuit())
@@ -69,7 +69,7 @@ def spoiled(gates, ions, rng):
 )
 def test_every_planted_fault_that_matters_is_caught(monkeypatch, circuit, options):
     calls = []
-    monkeypatch.setattr(rewriter, "check", lambda *args: calls.append(args))
+    monkeypatch.setattr(rewriter, "check", lambda one, *rest: calls.append([[*one], *rest]))
     width = compiled(circuit, **options).num_qubits
     stretch, freedom, gates, ions, *rest = calls[0]
     check.check(stretch, freedom, gates, ions, *rest)
@@ -92,7 +92,7 @@ def test_a_fault_in_the_frame_raises(monkeypatch):
 
 
 def test_merging_rotations_that_do_not_commute_raises(monkeypatch):
-    monkeypatch.setattr(reading._Reader, "_anticommuting", lambda *_: 0)
+    monkeypatch.setattr(reading.Reading, "_anticommuting", lambda *_: 0)
     with pytest.raises(TranspilerError, match="their rotations differ"):
         compiled(ising_layers(nx.complete_graph(7), seed=1, layers=2))
 
@@ -103,5 +103,6 @@ def test_angles_on_both_sides_of_the_tolerance():
 
 @pytest.mark.parametrize("angle", [1e9, 3e16, 1e22])
 def test_a_large_angle_is_not_taken_for_a_clifford(angle):
-    assert euler.quarters(angle) is None
-    assert np.exp(1j * euler.wrapped(angle)) == pytest.approx(np.exp(1j * angle))
+    (found,) = rotation.as_rotations([[(0, 1, angle)]], [0, 1])
+    assert rotation.quarters(found.angle) is None
+    assert np.exp(1j * found.angle) == pytest.approx(np.exp(1j * angle))

@@ -29,7 +29,7 @@ from qiskit_aer import AerSimulator
 
 from benchmarks.families import ising_layers, labs, random_rotations
 from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, TrappedIonBackend
-from qiskit_ising_compile.transpiler.rotations import search, wide
+from qiskit_ising_compile.transpiler.rotations import landing, wide
 from tests.reference import assert_counts_match, num_pulses
 
 STANDARD = get_standard_gate_name_mapping()
@@ -202,7 +202,7 @@ def test_other_options(options):
 @pytest.mark.parametrize("from_zero", [False, True])
 def test_wide_rotations_kept_whole_across_several_windows(monkeypatch, level, from_zero):
     monkeypatch.setattr(wide, "_MOST_LADDERS", 1)
-    monkeypatch.setattr(search, "_WINDOW", 7)
+    monkeypatch.setattr(landing, "_WINDOW", 7)
     circuit = random_rotations(5, 12, seed=3)
     operator = SparsePauliOp(["XYZII", "IIIII", "IZIIX", "YYIZX", "IIIYI"], [1, 2, -3, 0.4, 5])
     for synthesis in (LieTrotter(reps=2), SuzukiTrotter(2), LieTrotter(insert_barriers=True)):

@@ -1,8 +1,11 @@
-"""Two-pulse moves on tables of Paulis: proposing them, and what they do.
+"""The steps of both beam searches: two-pulse moves that land a Pauli, drawn at random.
 
 Give each ion an axis and split the ions in two. Let A and B be the products of the axes on the two
-sides. The move multiplies a Pauli by A if it anticommutes with B, and by B if it does with A. So
-A·σ *lands*, which is to end on one ion, if σ anticommutes with that ion's axis.
+sides. The move multiplies a Pauli by A if it anticommutes with B, and by B if it does with A.
+
+So one move lands any Pauli. Write it as A·σ with σ on one ion, and give that ion an axis other than
+σ. Then A·σ anticommutes with B and commutes with A, and becomes σ. The other axes of B are free,
+and a search picks them to land more Paulis at once and to keep the rest on few ions.
 """
 
 from __future__ import annotations
@@ -22,17 +25,19 @@ Flags = NDArray[np.bool_]
 
 _AXES = np.array(AXES, np.uint8)
 _ONE_HOT = np.eye(4, 3, -1, np.float32)
-_PROPOSALS_PER_CHILD, _MOST_CHILDREN = 32, 3
-_LEANINGS, _AVERSIONS = np.array([[12, 2], [6, 0.5]], np.float32)
-"""For the others' axes and the last move's: a leaning's range, and how much of it is negative."""
-_NEVER = np.float32(1e3)
+_MOST_CHILDREN, _DRAWS_PER_CHILD = 3, 32
+"""Each route of the beam is continued with the best 3 of 96 moves."""
+_PULL_TO_COMMON, _PULL_TO_LAST = (-6, 6), (-0.5, 1.5)
+"""The ranges from which a move draws how far its free axes favour those that the other Paulis have,
+and those of the last move, which need no turn. Chance adds between 0 and 1."""
+_FORCED = np.float32(1e3)
 
 
 class Beam(NamedTuple):
     """The settings of a beam search, which follows the ``width`` best routes so far."""
 
     width: int
-    turn: float
+    turn_price: float
     """The price of turning an ion to another axis, where a move costs 1."""
     rng: np.random.Generator
 
@@ -85,10 +90,10 @@ def propose(
 ) -> Split:
     """Moves that each land a Pauli of the ``front`` on one of its ``ions``, and all that share A.
 
-    The axes of B are random. Some lean towards those of the ``others`` or away from them, and some
-    towards those of the ``last`` move. An ion with a ``pinned`` axis keeps it.
+    The free axes are random. An ion with a ``pinned`` axis keeps it.
     """
-    size, count, rng = front.shape[1], _PROPOSALS_PER_CHILD * beam.num_children, beam.rng
+    size, count, rng = front.shape[1], _DRAWS_PER_CHILD * beam.num_children, beam.rng
+    # Draw A, the more often the more Paulis it would land.
     rows, lands = np.nonzero(ions)
     codes = _codes(size)[np.arange(size), front]
     keys = codes.sum(axis=1)[rows] - codes[rows, lands]
@@ -99,19 +104,21 @@ def propose(
     shared = front[rows[drawn]]
     shared[np.arange(count), lands[drawn]] = 0
 
+    # Each ion of B takes the axis that it prefers, but not that of a σ which is to land on it.
     common = _one_hot(others).sum(axis=0) / len(others)
-    leanings = _LEANINGS * rng.random((count, 2), np.float32) - _AVERSIONS
-    liking = leanings @ np.array([common, _ONE_HOT[last].ravel()])
-    liking += rng.random(liking.shape, np.float32) + _NEVER * _ONE_HOT[pinned].ravel()
-    liking = liking.reshape(count, size, 3)
+    low, high = np.array([_PULL_TO_COMMON, _PULL_TO_LAST], np.float32).T
+    pulls = low + (high - low) * rng.random((count, 2), np.float32)
+    preference = pulls @ np.array([common, _ONE_HOT[last].ravel()])
+    preference += rng.random(preference.shape, np.float32) + _FORCED * _ONE_HOT[pinned].ravel()
+    preference = preference.reshape(count, size, 3)
     proposal, mate = np.nonzero(keys[drawn, None] == keys)
-    liking[proposal, lands[mate], front[rows[mate], lands[mate]] - 1] = -_NEVER
+    preference[proposal, lands[mate], front[rows[mate], lands[mate]] - 1] = -_FORCED
     side = shared != 0
-    return Split(np.where(side, shared, _AXES[liking.argmax(axis=2)]), side)
+    return Split(np.where(side, shared, _AXES[preference.argmax(axis=2)]), side)
 
 
-def heft(weights: NDArray[np.integer]) -> Floats:
-    """How far Paulis of these weights are from landing. Light ones share more with one another."""
+def distance(weights: NDArray[np.integer]) -> Floats:
+    """How far Paulis on this many ions are from landing: 0 on one ion, and nearly 1 on many."""
     return 1 - 1 / (weights * weights)
 
 
@@ -131,7 +138,7 @@ def _one_hot(table: Table) -> NDArray[np.float32]:
 
 @cache
 def _codes(size: int) -> NDArray[np.uint64]:
-    """A Pauli's hash is the sum of these. A collision only costs a few proposals."""
+    """A Pauli's hash is the sum of these. It only guides which moves are tried."""
     codes = np.random.default_rng(0).integers(2**63, size=(size, 4), dtype=np.uint64)
     codes[:, 0] = 0
     return codes

@@ -1,4 +1,8 @@
-"""A beam search for moves that land any Pauli rotations, with none of them undone."""
+"""A beam search for moves that land any Pauli rotations: at most 2N pulses for N of them.
+
+A rotation is *blocked* by each earlier one that it anticommutes with and that is still to be
+played. Every move lands a rotation that has no blocker, and no move is undone.
+"""
 
 from __future__ import annotations
 
@@ -8,18 +12,18 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
+from .beam import Beam, Split, distance, last_axes, propose, weights
 from .frame import Frame, Pauli, Table, anticommute
 from .moves import Move
-from .splits import Beam, Split, heft, last_axes, propose, weights
 
 _WINDOW = 512
 """Rotations that are searched together. A fixed number keeps the time linear."""
-_SEEN, _MOST_BLOCKERS = 64, 8
-"""Those of them, the soonest, by which a proposal is judged."""
+_SEEN = 64
+"""Those of them, with the fewest blockers, by which a proposal is judged."""
 _DISCOUNT = 0.6
-"""What a rotation counts for, for each one that it waits for."""
+"""What a rotation counts for, for each of its blockers."""
 _LIGHT = 0.1
-"""What a Pauli that is only to be kept light counts for."""
+"""What a Pauli of the last frame counts for. Keeping those on few ions shortens the closing."""
 
 
 class _Node(NamedTuple):
@@ -27,7 +31,7 @@ class _Node(NamedTuple):
     """The rotations that are left, and then the Paulis to keep light."""
     left: NDArray[np.intp]
     blockers: NDArray[np.int16]
-    """For each that is left, how many earlier ones that it anticommutes with are left too."""
+    """How many each of them has."""
     stops: tuple[Split | int, ...] = ()
     num_turns: int = 0
 
@@ -37,7 +41,7 @@ def land_rotations(
 ) -> list[tuple[list[Move | int], Frame]]:
     """Equally short routes from the frame, each with the frame that it ends in.
 
-    The rotations come in order, by their index. Each move lands at least one.
+    The rotations come in order, by their keys. Each move lands at least one.
     The ``light`` Paulis should end on few ions.
     """
     indices, paulis = list(rotations), list(rotations.values())
@@ -64,21 +68,20 @@ def _search(table: Table, count: int, beam: Beam) -> list[_Node]:
         children = (_settled(child, blocks) for node in nodes for child in _children(node, beam))
         nodes = list({child.table.tobytes(): child for child in children}.values())
         if len(nodes) > 1:
-            nodes = sorted(nodes, key=lambda node: _burden(node, beam.turn))[: beam.width]
+            nodes = sorted(nodes, key=lambda node: _work_left(node, beam.turn_price))[: beam.width]
     return [node for node in nodes if not len(node.left)]
 
 
 def _children(node: _Node, beam: Beam) -> Iterator[_Node]:
     table, left, blockers, stops, num_turns = node
     soonest = np.argsort(blockers, kind="stable")[:_SEEN]
-    soonest = soonest[blockers[soonest] <= _MOST_BLOCKERS]
     rotations, light = table[soonest], table[len(left) :]
     front, last = table[: len(left)][blockers == 0], last_axes(stops, table.shape[1])
     splits = propose(front, front != 0, rotations, last, 0 * last, beam)
     shares = np.concatenate([_DISCOUNT ** blockers[soonest], np.full(len(light), _LIGHT)])
-    scores = heft(splits.weights_after(np.concatenate([rotations, light]))) @ shares
+    scores = distance(splits.weights_after(np.concatenate([rotations, light]))) @ shares
     turns = (splits.axes != last).sum(axis=1)
-    for index in beam.best(scores + beam.turn * turns):
+    for index in beam.best(scores + beam.turn_price * turns):
         split = splits.row(index)
         yield _Node(split.applied(table), left, blockers, (*stops, split), num_turns + turns[index])
 
@@ -96,8 +99,8 @@ def _settled(node: _Node, blocks: NDArray[np.int16]) -> _Node:
     return _Node(table[kept], left[is_left], blockers[is_left], stops, num_turns)
 
 
-def _burden(node: _Node, turn: float) -> float:
-    """A rotation counts 1, and less the lighter and the sooner it is."""
-    count, hefts = len(node.left), heft(weights(node.table))
-    ease = (1 - hefts[:count]) @ _DISCOUNT**node.blockers
-    return count - ease + _LIGHT * hefts[count:].sum() + turn * node.num_turns
+def _work_left(node: _Node, turn_price: float) -> float:
+    """A rotation counts 1, and less the fewer ions and blockers it has."""
+    count, distances = len(node.left), distance(weights(node.table))
+    progress = (1 - distances[:count]) @ _DISCOUNT**node.blockers
+    return count - progress + _LIGHT * distances[count:].sum() + turn_price * node.num_turns

@@ -1,4 +1,4 @@
-"""*Segments*, the gates between two fences, and what a route may assume at their ends."""
+"""Cutting a circuit at its fences, and what a route may assume at the ends of each stretch."""
 
 from __future__ import annotations
 
@@ -8,47 +8,63 @@ from typing import NamedTuple
 
 from qiskit.circuit import Barrier, Delay, Measure, Reset
 
-from ..blocks.steps import Fence, Turn
-from .reading import Part
-from .routes import Freedom
+from ..blocks.steps import Block, Fence, Turn
+from .rotation import Rotation
 
 
-class Segment(NamedTuple):
-    parts: list[Part]
+class Freedom(NamedTuple):
+    """How a route may differ from the stretch that it plays."""
+
+    may_permute: bool = False
+    """Qubits may end on one another's ions."""
+    is_from_zero: bool = False
+    """It only has to be right on |0…0⟩."""
+    is_measured: bool = False
+    """All that follows is to measure every qubit."""
+
+
+class Stretch(NamedTuple):
+    steps: Sequence[Turn | Block | Rotation]
     freedom: Freedom
 
+    def cut(self, start: int, stop: int) -> Stretch:
+        """These steps alone. They keep the freedom of an end only if they reach it."""
+        permute, zero, measured = self.freedom
+        freedom = Freedom(permute, zero and start == 0, measured and stop == len(self.steps))
+        return Stretch(self.steps[start:stop], freedom)
 
-def in_segments(
-    steps: Iterable[Part | Fence], ions: Collection[int], whole: Freedom
-) -> Iterator[Fence | Turn | Segment]:
+
+def in_stretches(
+    steps: Iterable[Turn | Block | Rotation | Fence], ions: Collection[int], whole: Freedom
+) -> Iterator[Fence | Turn | Stretch]:
     """The same steps. ``whole`` is the freedom at the circuit's own ends."""
     groups = [list(group) for _, group in groupby(steps, lambda step: isinstance(step, Fence))]
     # The gates that have acted on |0…0⟩, for as long as all are bound and on one ion.
     prepared: list[Turn] | None = [] if whole.is_from_zero else None
     for position, group in enumerate(groups):
-        parts = [step for step in group if not isinstance(step, Fence)]
-        if all(isinstance(part, Turn) for part in parts):
+        gates = [step for step in group if not isinstance(step, Fence)]
+        if all(isinstance(gate, Turn) for gate in gates):
             yield from (step for step in group if isinstance(step, Fence | Turn))
         else:
             is_last = whole.is_measured and position == len(groups) - 2
             is_measured = is_last and _measures_all(groups[-1], ions)
-            # Undoing them lets the segment start from |0…0⟩. They merge with its first gates.
+            # Undoing them lets the stretch start from |0…0⟩. They merge with its first gates.
             for ion, matrix, _ in reversed(prepared or []):
                 assert matrix is not None
                 yield Turn(ion, matrix.conj().T)
             freedom = Freedom(whole.may_permute, prepared is not None, is_measured)
-            yield Segment([*(prepared or []), *parts], freedom)
+            yield Stretch([*(prepared or []), *gates], freedom)
         prepared = None if prepared is None else _still_prepared(prepared, group)
 
 
-def _measures_all(steps: Sequence[Part | Fence], ions: Collection[int]) -> bool:
+def _measures_all(steps: Sequence[object], ions: Collection[int]) -> bool:
     fences = [step for step in steps if isinstance(step, Fence)]
     if not all(isinstance(fence.operation, Measure | Barrier) for fence in fences):
         return False
     return {fence.ions[0] for fence in fences if isinstance(fence.operation, Measure)} >= set(ions)
 
 
-def _still_prepared(prepared: list[Turn], steps: Sequence[Part | Fence]) -> list[Turn] | None:
+def _still_prepared(prepared: list[Turn], steps: Sequence[object]) -> list[Turn] | None:
     for step in steps:
         if isinstance(step, Turn) and step.matrix is not None:
             prepared.append(Turn(step.ion, step.matrix))
