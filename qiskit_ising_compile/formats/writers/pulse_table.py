@@ -52,7 +52,7 @@ def blocks_of(program: Program) -> list[BlockReport]:
     """The circuit's blocks, provided that pulses and flips are all that they are made of."""
     if program.backend.target.trap.has_pulses:
         blocks = block_reports(program.circuit)
-        listed = sum(block.num_pulses for block in blocks)
+        listed = sum(block.num_pulses for block in blocks if block.method != "rotations")
         if any(block.num_pairwise for block in blocks):
             reason = "it has pairwise gates"
         elif program.has_rotations and listed != _count(program.circuit, program.pulse.name):

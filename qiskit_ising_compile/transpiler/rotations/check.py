@@ -13,17 +13,18 @@ import math
 import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache
+from functools import cache, lru_cache
+from itertools import count
 
 import numpy as np
-from qiskit.circuit import Gate
+from qiskit.circuit import Gate, ParameterExpression
 
 from ...circuit.gate import FULL_ANGLE, Angle
 from ...circuit.nominal import value_at
 from ...synthesis import Floats
 from ..blocks.steps import TOLERANCE
 from .fences import Freedom
-from .frame import X, Y, Z
+from .frame import X, Y, Z, members
 from .rotation import AXIS_OF_GATE, Rotation, quarters
 
 _ROUNDING = 1e-7
@@ -54,15 +55,14 @@ def check(
     drawn = cache(lambda _: rng.uniform(0.1, 1))
 
     @cache
-    def sample(angle: Angle) -> float:
+    def sample(angle: ParameterExpression) -> float:
         """Unbound angles are compared at one random point."""
-        assert not isinstance(angle, float)
         value = value_at(angle, {p: drawn(p) for p in sorted(angle.parameters, key=str)}) or 0j
         return value.real + value.imag
 
     def bound(operations: Iterable[_Operation]) -> list[_Operation]:
         return [
-            each if isinstance(each[2], float | np.ndarray) else (*each[:2], sample(each[2]))
+            (*each[:2], sample(each[2])) if isinstance(each[2], ParameterExpression) else each
             for each in operations
         ]
 
@@ -93,7 +93,7 @@ class _Circuit:
         self.rows[Z] = [(0, 1 << q, 0) for q in range(size)]
         self.rotations: dict[int, tuple[_Pauli, float]] = {}
         self._positions: dict[tuple[int, int], list[int]] = defaultdict(list)
-        self._with_x, self._with_z, self._count = [0] * size, [0] * size, 0
+        self._with_x, self._with_z, self._counter = [0] * size, [0] * size, count()
         """For each qubit, a bit for each rotation that has this factor there."""
 
     def extend(self, operations: Iterable[_Operation], tolerance: float) -> None:
@@ -102,12 +102,13 @@ class _Circuit:
             if not isinstance(angle, float):
                 self._couple(axes[0], angle)
                 continue
-            pauli = (0, 0, 0)
+            x = z = power = 0
             for ion, axis in zip(ions, axes, strict=True):
-                if axis & X:
-                    pauli = _times(pauli, rows[X][ion], axis == Y)
-                if axis & Z:
-                    pauli = _times(pauli, rows[Z][ion])
+                one, other, more = (
+                    rows[axis][ion] if axis != Y else _times(rows[X][ion], rows[Z][ion], 1)
+                )
+                x, z, power = x ^ one, z ^ other, power + more + 2 * (z & one).bit_count()
+            pauli = x, z, power & 3
             if (turns := quarters(angle)) is None:
                 turns = self.rotate(pauli, angle, tolerance)
             if turns & 3:  # k quarter turns about P take a σ that anticommutes to (iP)^k σ.
@@ -121,27 +122,29 @@ class _Circuit:
         """Add a rotation. If it ends as a Clifford, return the quarter turns instead."""
         x, z, _ = pauli
         positions, xs, zs = self._positions[x, z], _ones(x), _ones(z)
-        position, clashes = positions[-1] if positions else None, 0
-        if position is not None:
-            for mask in [self._with_z[q] for q in xs] + [self._with_x[q] for q in zs]:
-                clashes ^= mask
-        is_new = position is None or clashes.bit_length() > position
-        if position is None or is_new:
-            position, self._count = self._count, self._count + 1
-        else:
-            earlier, more = self.rotations[position]
-            angle = angle + (more if earlier == pauli else -more)
-        turns = quarters(angle, tolerance)
-        if turns is None:
+        clashes = 0
+        if positions:
+            for qubit in xs:
+                clashes ^= self._with_z[qubit]
+            for qubit in zs:
+                clashes ^= self._with_x[qubit]
+        if positions and clashes.bit_length() <= positions[-1]:
+            earlier, more = self.rotations[positions[-1]]
+            angle += more if earlier == pauli else -more
+            if (turns := quarters(angle, tolerance)) is None:
+                self.rotations[positions[-1]] = pauli, angle
+                return 0
+            del self.rotations[position := positions.pop()]
+        elif (turns := quarters(angle, tolerance)) is None:
+            positions.append(position := next(self._counter))
             self.rotations[position] = pauli, angle
-            positions += [position] * is_new
-        elif not is_new:
-            del self.rotations[positions.pop()]
-        if is_new == (turns is None):
-            bit = 1 << position
-            for masks, qubits in ((self._with_x, xs), (self._with_z, zs)):
-                for qubit in qubits:
-                    masks[qubit] ^= bit
+        else:
+            return turns
+        bit = 1 << position  # The rotation enters the masks, or leaves them.
+        for qubit in xs:
+            self._with_x[qubit] ^= bit
+        for qubit in zs:
+            self._with_z[qubit] ^= bit
         return turns or 0
 
     def _couple(self, axis: int, angles: Floats) -> None:
@@ -202,12 +205,9 @@ def _times(one: _Pauli, other: _Pauli, power: int = 0) -> _Pauli:
     return one[0] ^ other[0], one[1] ^ other[1], power & 3
 
 
+@lru_cache(maxsize=8192)
 def _ones(mask: int) -> list[int]:
-    ones = []
-    while mask:
-        ones.append(mask.bit_length() - 1)
-        mask ^= 1 << ones[-1]
-    return ones
+    return [*members(mask)]
 
 
 def _require(holds: bool, fault: str) -> None:

@@ -8,6 +8,7 @@ between them in whichever way is cheaper there.
 from __future__ import annotations
 
 import math
+from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from functools import cached_property
@@ -111,8 +112,12 @@ class Chooser:
 
     def _of_fan_outs(self, step: object) -> float:
         """For the couplings of a block that are no Cliffords."""
-        edges = [c[:2] for c in step if quarters(c.angle) is None] if type(step) is list else []
-        return self.move_price * len(vertex_cover(edges))
+        graph: dict[int, int] = defaultdict(int)
+        for first, second, angle in step if isinstance(step, list) else ():
+            if quarters(angle) is None:
+                graph[first] |= 1 << second
+                graph[second] |= 1 << first
+        return self.move_price * len(vertex_cover(graph))
 
     def _best(self, routes: list[Route]) -> tuple[float, RouteGates | None]:
         least, best = math.inf, None

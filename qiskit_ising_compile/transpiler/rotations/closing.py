@@ -84,11 +84,16 @@ class Closing:
         counts = placed.reshape(size, -1).sum(axis=1)
         is_open = (counts == 0)[self._qubits]
         pinned = table[placed & (counts == 1)[self._qubits]].max(axis=0, initial=0)
-        ions = (table != 0) & self._allowed & (pinned == 0) & is_open[:, None]
+        front, ions = table, (table != 0) & self._allowed & (pinned == 0) & is_open[:, None]
+        if not is_open.any():
+            # One more move may pay. A clique is a quarter turn about a Pauli, so land that Pauli.
+            own = (table * placed[:, None]).reshape(size, -1, size).max(axis=1)[self._qubits]
+            front, ions = np.where(own, own, table), (own != 0) & ~placed[:, None]
+            pinned = 0 * pinned
         if not ions.any():
             return
         last = last_axes(node.splits, size)
-        splits = propose(table, ions, table, last, pinned, self._beam)
+        splits = propose(front, ions, table, last, pinned, self._beam)
         distances = distance(splits.weights_after(table)).reshape(len(splits.axes), size, -1)
         scores = (distances.min(axis=2) + _OTHER_AXES * distances.mean(axis=2)).sum(axis=1)
         scores += self._beam.turn_price * (splits.axes != last).sum(axis=1)

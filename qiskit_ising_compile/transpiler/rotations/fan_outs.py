@@ -14,7 +14,6 @@ that throughout, so rotations about it need no trip home. Each is chosen only on
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterable
 from dataclasses import dataclass, field
 
 from .frame import AXES, Pauli, factors, members
@@ -65,17 +64,12 @@ def fan_outs(paulis: dict[int, Pauli], size: int, may_permute: bool) -> list[Mov
     return walk.stops
 
 
-def vertex_cover(edges: Iterable[tuple[int, int]]) -> list[int]:
-    """The neighbours of a vertex of least degree, and so on in what is left."""
-    neighbours: dict[int, int] = defaultdict(int)
-    for first, second in edges:
-        neighbours[first] |= 1 << second
-        neighbours[second] |= 1 << first
+def vertex_cover(neighbours: dict[int, int]) -> list[int]:
+    """The neighbours of a vertex of least degree, and so on in what is left. They are bit masks."""
     left, cover = sum(1 << vertex for vertex in neighbours), 0
-    while left:
-        vertex = min(members(left), key=lambda vertex: (neighbours[vertex] & left).bit_count())
-        cover |= neighbours[vertex] & left
-        left &= ~cover ^ 1 << vertex
+    while rows := [row for vertex in members(left) if (row := neighbours[vertex] & left)]:
+        cover |= min(rows, key=int.bit_count)
+        left &= ~cover
     return list(members(cover))
 
 
@@ -92,8 +86,8 @@ class _Walk:
 
     def play_block(self, stars: _Stars, may_permute: bool) -> None:
         by_qubit, last = {group.qubit: group for group in stars}, self._centre
-        edges = ((group.qubit, leaf.qubit) for group, star in stars.items() for leaf in star)
-        centres = [by_qubit[qubit] for qubit in vertex_cover(edges)]
+        graph = {one.qubit: sum(1 << leaf.qubit for leaf in star) for one, star in stars.items()}
+        centres = [by_qubit[qubit] for qubit in vertex_cover(graph)]
         # No move leads from a qubit to itself, so the last centre's qubit goes as late as it can.
         centres.sort(key=lambda each: bool(last and each.qubit == last.qubit and each is not last))
         is_stuck = last and centres[0].qubit == last.qubit and centres[0] is not last
@@ -142,10 +136,12 @@ class _Walk:
         return (self._resting[group.qubit] - {group.axis}).intersection(*needed)
 
     def _reach(self, group: _Group) -> None:
-        self._resting[group.qubit] = self._resting_for(group)
-        for earlier in self._before(group):
-            self._play_singles(earlier)
-        self._done[group.qubit] = group.position
+        self._resting[group.qubit].discard(group.axis)
+        if self._done[group.qubit] < group.position:
+            self._resting[group.qubit] = self._resting_for(group)
+            for earlier in self._before(group):
+                self._play_singles(earlier)
+            self._done[group.qubit] = group.position
 
     def _play_singles(self, group: _Group) -> None:
         self._trip += group.singles

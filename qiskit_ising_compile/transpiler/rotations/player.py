@@ -101,10 +101,11 @@ class _Player:
             if now != axis:
                 self._turn(ion, now ^ axis, 1)
         signs, flipped = np.ones((len(move.pulses), size), np.int8), 0
-        for row, (mask, _) in zip(signs, move.pulses, strict=True):
+        for row, (mask, _) in enumerate(move.pulses):
             # A row and its negative are the same pulse. Take the one with fewer flips.
             flipped = mask ^ (1 << size) - 1 if 2 * (mask ^ flipped).bit_count() > size else mask
-            row[[ions[index] for index in members(flipped)]] = -1
+            for index in members(flipped):
+                signs[row, ions[index]] = -1
         eighths = np.array([trap.playable(each) for _, each in move.pulses])
         self.steps.append(Pulses(signs, eighths * EIGHTH / trap.coupling, "rotations"))
         self.frame.entangle([(ion, axis) for ion in ions], move.graph)
@@ -113,7 +114,8 @@ class _Player:
         extra = (eighths @ signs * trap.num_spare % 16 * -signs[-1]).tolist()
         for ion, (turns, sign) in enumerate(zip(own.tolist(), signs[-1].tolist(), strict=True)):
             self.frame.turn(ion, axis, turns)
-            self.frame.turn(ion, Y ^ axis, 1 - sign)
+            if sign < 0:
+                self.frame.turn(ion, Y ^ axis, 2)
             if extra[ion]:
                 self.steps.append(Rotation((ion,), (axis,), extra[ion] * EIGHTH))
 

@@ -38,7 +38,8 @@ def find_routes(
 
     Nothing but the arguments decides the result, so it can be cached. `Beam` has ``turn_price``.
     """
-    reading, routes = Reading(rotations, size), []
+    routes: list[Route] = []
+    reading = Reading(rotations, size)
     count, may_permute = len(reading.rotations), freedom.may_permute
     work = effort.num_stretches * (count + 2 * size) * max(size / 16, 1)
     width = int(np.clip(_WIDEST[effort.level] * _FULL_WIDTH_WORK / work, 1, _WIDEST[effort.level]))

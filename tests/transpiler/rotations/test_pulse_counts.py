@@ -9,7 +9,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import QFTGate, real_amplitudes, zz_feature_map
-from qiskit.quantum_info import SparsePauliOp, random_clifford
+from qiskit.quantum_info import Operator, SparsePauliOp, random_clifford
 from qiskit.synthesis import synth_qft_full
 
 from benchmarks.families import (
@@ -258,3 +258,20 @@ def test_the_floor_is_below_the_flips(angles):
 
 def test_the_same_seed_gives_the_same_circuit():
     assert compiled(labs(7), effort=1) == compiled(labs(7), effort=1)
+
+
+@pytest.mark.parametrize(("entangler", "num_spare"), [("global_ising", 0), ("ms", 1)])
+def test_a_nearly_uniform_j_keeps_its_rotations_and_reports_the_miss(entangler, num_spare):
+    circuit, size = QuantumCircuit(8), 8 + num_spare
+    circuit.ry(1.1, circuit.qubits)
+    circuit.append(QFTGate(8), circuit.qubits)
+    options = {"native": power_law_couplings(size, 0.001), "noise": DepolarizingNoise(0.01)}
+    options |= {"entangler": entangler, "approximate": True}
+    result = compiled(circuit, 1, bool(num_spare), num_spare, **options)
+    reports = block_reports(result)
+    assert num_pulses(result) == sum(report.num_pulses for report in reports) <= 16
+    wanted = Operator(circuit).data[:, : 1 if num_spare else None]
+    found = Operator.from_circuit(result).data[:256, : wanted.shape[1]]
+    infidelity = 1 - abs(np.vdot(wanted, found) / wanted.shape[1]) ** 2
+    print(infidelity, sum(report.miss for report in reports) / 4)
+    assert 0.5 < sum(report.miss for report in reports) / 4 / infidelity < 2
