@@ -273,5 +273,6 @@ def test_a_nearly_uniform_j_keeps_its_rotations_and_reports_the_miss(entangler, 
     wanted = Operator(circuit).data[:, : 1 if num_spare else None]
     found = Operator.from_circuit(result).data[:256, : wanted.shape[1]]
     infidelity = 1 - abs(np.vdot(wanted, found) / wanted.shape[1]) ** 2
-    print(infidelity, sum(report.miss for report in reports) / 4)
-    assert 0.5 < sum(report.miss for report in reports) / 4 / infidelity < 2
+    # The miss is a mean over all states. With a spare ion only |0…0⟩ can be compared.
+    miss = sum(report.miss for report in reports)
+    assert infidelity == pytest.approx(miss / 4, rel=0.6 if num_spare else 0.02)
