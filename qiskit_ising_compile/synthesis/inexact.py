@@ -20,6 +20,8 @@ from .searches.column_search import eighths
 _MOST_IONS = 512
 _MOST_IONS_FOR_THE_CURVE = 12
 """On more, annealing seldom lands on an exact sequence."""
+_REORDERED_IONS = (0, 0, 0, 60)
+"""By effort."""
 
 
 def reachable(couplings: Floats, options: Options) -> Floats:
@@ -61,10 +63,15 @@ def inexact(wanted: Wanted, cost: Cost, exact: list[Pulses], budget: Budget) -> 
         return nothing
 
     # Few distinct weights take few pulses where J is uniform, and those suit a J that nearly is.
+    # Each order of the ions gives another such sequence.
     if np.ptp(wanted.native[every_pair(size)]):
-        uniform, _ = scaled_problem(wanted.couplings, Options(signed=wanted.signed))
-        if _has_few_weights(uniform):
-            starts.append(shortest(auto(uniform, Cost(pulse=1), budget).sequences))
+        for _try in range(max(_REORDERED_IONS[budget.effort] // size, 1)):
+            ions = budget.rng.permutation(size) if _try else np.arange(size)
+            couplings = wanted.couplings[ions][:, ions]
+            uniform, _ = scaled_problem(couplings, Options(signed=wanted.signed))
+            if _has_few_weights(uniform):
+                found = shortest(auto(uniform, Cost(pulse=1), budget).sequences)
+                starts.append(replace(found, signs=found.signs[:, np.argsort(ions)]))
     return nothing + annealing(wanted, cost, starts, budget)
 
 
