@@ -156,6 +156,22 @@ def test_blocks_that_another_device_spelled_out(level):
     assert pulses(features, level) <= 4 * 8
 
 
+def test_single_qubit_rotations_after_a_clifford_take_no_pulse():
+    circuit = random_clifford(10, seed=1).to_circuit()
+    alone = pulses(circuit)
+    circuit.ry(0.4, circuit.qubits)
+    assert pulses(circuit) == alone
+
+
+def test_a_swap_that_cancels_half_of_an_iswap():
+    """Together they are one coupling. With the swap in the layout, two would be left."""
+    circuit = QuantumCircuit(3)
+    circuit.cu(0.3, 0.7, 1.1, 0, 2, 1)
+    circuit.iswap(2, 0)
+    circuit.swap(0, 2)
+    assert pulses(circuit, level=0) <= pulses(circuit, level=0, rotations=False)
+
+
 def test_any_circuit_of_rotations():
     assert pulses(random_rotations(9, 25, seed=1)) <= 2 * 25 + 3 * 9 + 1
 
