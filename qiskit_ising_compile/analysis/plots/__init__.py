@@ -1,5 +1,6 @@
 """Pictures, one a file. Each is a matplotlib ``Figure``, which a notebook shows by itself."""
 
+from .drive import plot_drive
 from .sequence import plot_sequence
 from .style import load_pyplot, lowering_style
 from .sweep import plot_sweep
@@ -9,6 +10,7 @@ from .tradeoff import plot_tradeoff
 __all__ = [
     "load_pyplot",
     "lowering_style",
+    "plot_drive",
     "plot_sequence",
     "plot_sweep",
     "plot_timeline",

@@ -1,0 +1,76 @@
+"""The tones of a shaped pulse, and the loop that they lead each mode around."""
+
+from __future__ import annotations
+
+import math
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ...trap.drives import Drive, displacements
+from .style import BLUE, DARK, LIGHT, ORANGE, new_figure
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_WIDTH = 10
+_NUM_TIMES = 2000
+
+
+def plot_drive(drive: Drive) -> Figure:
+    """The result of ``backend.drive``: its spectrum over the modes, and each mode's phase space.
+
+    A loop is the displacement α_m(t) for ``Σ_i b_im σ_i = 1``. It starts and ends at the dot, and
+    all loops have one scale.
+    """
+    if not isinstance(drive, Drive):
+        raise TypeError(f"Pass backend.drive(step), not a {type(drive).__name__}.")
+    num_modes = len(drive.modes.frequencies)
+    num_rows = math.ceil(num_modes / max(10, math.ceil(math.sqrt(2 * num_modes))))
+    num_columns = math.ceil(num_modes / num_rows)
+    height = 0.4 + num_rows * (min(_WIDTH / num_columns, 2.4) + 0.15)
+    figure = new_figure(_WIDTH, 3.2 + height)
+    spectrum, loops = figure.subplots(2, height_ratios=[2.8, height])
+    _draw_spectrum(spectrum, drive)
+    _draw_loops(loops, drive, num_columns)
+    return figure
+
+
+def _draw_spectrum(axes: Axes, drive: Drive) -> None:
+    modes = drive.modes.frequencies / 1e6
+    across = {"transform": axes.get_xaxis_transform(), "linewidth": 0.8, "linestyle": "--"}
+    axes.vlines(modes, 0, 1, ORANGE, alpha=0.6, label="modes", **across)
+    width = float(np.clip(200 / (1 + len(drive.frequencies)), 0.7, 2.5))
+    axes.vlines(drive.frequencies / 1e6, 0, drive.amplitudes / 1e3, BLUE, label="tones", lw=width)
+    axes.axhline(0, color=DARK, linewidth=0.6)
+    axes.set(xlabel="frequency (MHz)", ylabel="amplitude (kHz)")
+    axes.set_title(
+        f"{len(drive.frequencies):,} tones for {drive.duration * 1e6:,.0f} µs, at "
+        f"{np.linalg.norm(drive.amplitudes) / 1e3:.4g} of {drive.modes.rabi_frequency / 1e3:g} kHz",
+        loc="left",
+        fontsize=10,
+    )
+    axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False, fontsize=9)
+
+
+def _draw_loops(axes: Axes, drive: Drive, num_columns: int) -> None:
+    """All in one pair of axes, as a hundred of them would take seconds to lay out."""
+    paths = displacements(drive, np.linspace(0, drive.duration, _NUM_TIMES))
+    radius = float(np.abs(paths).max())
+    circle = np.exp(2j * np.pi * np.linspace(0, 1, 60))
+    for place, mode in enumerate(np.argsort(drive.modes.frequencies)):
+        row, column = divmod(place, num_columns)
+        centre = complex(2.2 * column, -2.6 * row)
+        rim, path = centre + circle, centre + paths[mode] / (radius or 1)
+        axes.fill(rim.real, rim.imag, color=LIGHT, linewidth=0)
+        axes.plot(path.real, path.imag, color=BLUE, linewidth=0.8)
+        axes.plot(centre.real, centre.imag, ".", color=ORANGE, markersize=4)
+        axes.text(centre.real, centre.imag - 1.08, f"mode {mode}", ha="center", va="top", size=8)
+    axes.set_aspect("equal")
+    axes.set_ylim(centre.imag - 1.4, 1.1)
+    axes.set_xlim(-1.1, 2.2 * num_columns - 1.1)
+    axes.set_axis_off()
+    axes.set_title(
+        f"Phase space, lowest mode first. A disc has the radius |α| = {radius:.2g}", fontsize=10
+    )

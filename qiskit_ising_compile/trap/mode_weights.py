@@ -1,0 +1,142 @@
+"""What a shaped pulse is, from the weight c_m that it gives each mode: angles, strength, duration.
+
+The last axis of ``weights`` runs over the modes. Any axes before it run over pulses.
+"""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from ..circuit.gate import FULL_ANGLE
+from ..synthesis import Floats, Indices
+from .modes import Modes
+
+_PLAYABLE = 1e-8
+"""The share of their largest by which angles may differ from those of their weights."""
+_AT_REST = 1e-7
+"""An ion whose entry in a mode's vector is below this takes no part in the mode."""
+
+
+def shaped_angles(modes: Modes, weights: Floats) -> Floats:
+    """``θ_ij = Σ_m c_m b_im b_jm``, with a zero diagonal."""
+    upper = np.triu((modes.vectors * weights[..., None, :]) @ modes.vectors.T, 1)
+    return upper + upper.swapaxes(-1, -2)
+
+
+def weights_of(modes: Modes, angles: Floats) -> Floats | None:
+    """The weakest weights that play these n × n angles, whose diagonal is zero. None if none do."""
+    vectors = modes.vectors
+    if angles.shape != (len(vectors),) * 2:
+        return None
+    weights = _analysis(modes).inverse_gram @ ((angles @ vectors) * vectors).sum(axis=0)
+    miss = np.abs(shaped_angles(modes, weights) - angles).max()
+    return weakest(modes, weights) if miss <= _PLAYABLE * np.abs(angles).max() else None
+
+
+def free_groups(modes: Modes) -> tuple[Indices, ...]:
+    """The groups of modes whose weights can all be raised by one number, with no angle changing.
+
+    Weights turn no pair if ``Σ_m c_m b_m b_mᵀ`` is a diagonal matrix D. Then ``D b_m = c_m b_m``,
+    so c_m equals D_ii wherever b_im is not 0. Hence c is constant on each connected set of ions and
+    modes, and it is 0 there unless the set has as many modes as ions. All the modes of a chain are
+    one group, as the centre of mass joins every ion. Leave one of them out, and there is no group.
+    """
+    return _analysis(modes).groups
+
+
+def weakest(modes: Modes, weights: Floats) -> Floats:
+    """The weights with the same angles and the least ``Σ_m |c_m|``."""
+    shifted = np.array(weights, dtype=float)
+    for group in free_groups(modes):
+        shifted[..., group] -= np.median(shifted[..., group], axis=-1, keepdims=True)
+    return shifted
+
+
+def shaped_strength(modes: Modes, weights: Floats) -> Floats:
+    """``Σ_m |c_m − median c| / n / (π/2)``, which for a uniform pulse is ``|θ| / (π/2)``."""
+    return np.abs(weakest(modes, weights)).sum(axis=-1) / len(modes.vectors) / FULL_ANGLE
+
+
+def shaped_seconds(modes: Modes, weights: Floats, shortest_pulse: float = 0.0) -> Floats:
+    """How long a pulse lasts. Its drive need not be solved for that.
+
+    Two things take time, and the pulse lasts the cube root of the sum of their cubes. A pulse of
+    length T has tones 1/T apart, and enough of them must fit between the modes. On a chain's radial
+    modes that takes about 2.2/g, with g the least gap. And beams of Rabi frequency Ω must supply
+    the power: that takes ``1.55 √(least_power / 2) / Ω``, which leaves a tenth to spare.
+
+    The pulse is cut to ``max(3/g, 2.25 √(Σ_m p_m |c_m − median c|) / Ω)`` if that is less, unless
+    too few tones fit by then, or the weight lies on so few modes that the power runs short.
+    The constants are measured, and benchmarks/drives.py has the margin that they leave.
+    """
+    analysis, rabi = _analysis(modes), modes.rabi_frequency
+    for_tones = analysis.resolving_seconds
+    for_power = 1.55 * np.sqrt(least_power(modes, weights) / 2) / rabi
+    cut = 2.25 * np.sqrt(np.abs(weakest(modes, weights)) @ power_per_weight(modes)) / rabi
+    # A cut that falls short of the time for power by some factor exceeds it by that factor instead.
+    cut = np.maximum(cut, for_power**2 / np.where(cut > 0, cut, 1.0))
+    cut = np.maximum(cut, max(3 / analysis.least_gap, for_tones))
+    return np.maximum(np.minimum(np.cbrt(for_tones**3 + for_power**3), cut), shortest_pulse)
+
+
+def power_per_weight(modes: Modes) -> Floats:
+    """``p_m = 1 / 2πη_m²``.
+
+    Power is ``Σ_k (amplitude_k T)²`` here. A tone d/T above a mode needs the power ``p_m c d`` to
+    give it the weight c.
+    """
+    return 1 / (2 * math.pi * modes.lamb_dicke**2)
+
+
+def least_power(modes: Modes, weights: Floats) -> Floats:
+    """``2 √(Σ_m p_m · Σ_m p_m c_m²)``: about the power of a drive that withstands a drift.
+
+    A drift raises a weight at the rate c/d. That changes no angle if every mode has the same rate
+    λ, so even a mode without a weight must be driven. Mode m then takes the power ``p_m c_m²/λ``
+    for its weight and ``p_m λ`` for its rate, and the best λ gives the formula.
+    """
+    prices = power_per_weight(modes)
+    return 2 * np.sqrt(prices.sum() * (centred(modes, weights) ** 2 @ prices))
+
+
+def centred(modes: Modes, weights: Floats) -> Floats:
+    """The weights with the same angles and the least ``Σ_m p_m c_m²``."""
+    shifted, prices = weakest(modes, weights), power_per_weight(modes)
+    for group in free_groups(modes):
+        shifted[..., group] -= (shifted[..., group] @ prices[group] / prices[group].sum())[..., None]
+    return shifted
+
+
+@dataclass(frozen=True)
+class _Analysis:
+    groups: tuple[Indices, ...]
+    inverse_gram: Floats
+    """Of the map from weights to angles."""
+    least_gap: float
+    resolving_seconds: float
+
+
+@lru_cache(maxsize=16)
+def _analysis(modes: Modes) -> _Analysis:
+    from scipy.sparse.csgraph import connected_components
+
+    moves = (np.abs(modes.vectors) > _AT_REST).astype(float)
+    num_sets, set_of = connected_components(moves.T @ moves, directed=False)
+    sets = [np.flatnonzero(set_of == each) for each in range(num_sets)]
+    groups = tuple(each for each in sets if moves[:, each].any(axis=1).sum() == len(each))
+    squares = modes.vectors**2
+    gram = np.eye(len(set_of)) - squares.T @ squares
+    for group in groups:
+        gram[np.ix_(group, group)] += 1 / len(group)  # This fills the null space.
+
+    # No tone lies below 0 Hz, which thus counts as a neighbour.
+    ladder = np.sort(np.append(modes.frequencies, 0))
+    least_gap = float(np.diff(ladder).min())
+    # A mode sets four conditions on the tones. A short run of modes borrows from those around it.
+    runs = [(4.2 * j - 3.1) / (ladder[j:] - ladder[:-j]).min() for j in range(1, len(ladder))]
+    inverse = np.linalg.pinv(gram, hermitian=True)
+    return _Analysis(groups, inverse, least_gap, max(2.2 / least_gap, *runs))

@@ -1,0 +1,200 @@
+"""The modes in which a trap's ions move, as computed for a chain or as measured."""
+
+from __future__ import annotations
+
+import math
+from dataclasses import dataclass, fields
+from numbers import Real
+from typing import Any
+
+import numpy as np
+from numpy.typing import ArrayLike
+
+from ..synthesis import Floats, check_num_ions
+from .ion_chain import CROSSED_355_NM_BEAMS, IonChain, check_positive
+
+_FARTHEST_FROM_ORTHONORMAL = 0.1
+_ROUNDING = 1e-12
+
+
+@dataclass(frozen=True, init=False, eq=False, repr=False)
+class Modes:
+    """The motion of a trap's ions, for pulses that are shaped over its modes.
+
+    Global beams with several tones give each mode m a weight c_m of its own, of either sign. The
+    pulse then turns the ions i and j by the angle ``θ_ij = Σ_m c_m b_im b_jm``.
+
+    Args:
+        frequencies: One for each mode, in Hz and in any order. No two may be equal.
+        vectors: b, with ``vectors[i, m]`` for ion i in mode m. The columns must be orthonormal.
+            Measured ones may miss that by up to 0.1 in each dot product, and the nearest
+            orthonormal vectors replace them. A mode that is within twice that miss of uniform
+            counts as the centre of mass, and becomes exactly uniform. There may be fewer modes
+            than ions. The beams are then taken not to move the others.
+        lamb_dicke: η of each mode, without the factor b_im.
+        rabi_frequency: The most that the beams give, in Hz. It limits the root of the sum of the
+            squared amplitudes of a pulse's tones.
+    """
+
+    frequencies: Floats
+    vectors: Floats
+    lamb_dicke: Floats
+    rabi_frequency: float
+
+    def __init__(
+        self,
+        frequencies: ArrayLike,
+        vectors: ArrayLike,
+        lamb_dicke: ArrayLike,
+        *,
+        rabi_frequency: float,
+    ) -> None:
+        check_positive(rabi_frequency=rabi_frequency)
+        hertz = _positive("frequencies", frequencies)
+        columns, etas = _numbers("vectors", vectors, 2), _positive("lamb_dicke", lamb_dicke)
+        _check_shapes(hertz, columns, etas)
+        _check_distinct(hertz)
+        arrays = {"frequencies": hertz, "vectors": _orthonormal(columns), "lamb_dicke": etas}
+        for array in arrays.values():
+            array.flags.writeable = False
+        vars(self).update(arrays, rabi_frequency=float(rabi_frequency))
+
+    @classmethod
+    def of_chain(
+        cls,
+        chain: IonChain,
+        *,
+        rabi_frequency: float,
+        direction: str = "radial",
+        delta_k: float = CROSSED_355_NM_BEAMS,
+    ) -> Modes:
+        """The modes of a chain, centre of mass first, with ``η_m = Δk √(ħ / 2Mν_m)``.
+
+        Args:
+            chain: The ions.
+            rabi_frequency: The most that the beams give, in Hz.
+            direction: Which modes the beams drive: ``"radial"`` or ``"axial"``.
+            delta_k: The beams' difference in wave vector, in rad/m. The default is for two 355 nm
+                beams at right angles.
+        """
+        from scipy.constants import hbar
+
+        if not isinstance(chain, IonChain):
+            raise TypeError(f"chain must be an IonChain, not {chain!r:.60}.")
+        check_positive(delta_k=delta_k)
+        frequencies, vectors = chain.modes(direction)
+        lamb_dicke = delta_k * np.sqrt(hbar / (2 * chain._mass * 2 * math.pi * frequencies))
+        return cls(frequencies, vectors, lamb_dicke, rabi_frequency=rabi_frequency)
+
+    def __eq__(self, other: object) -> bool:
+        if not isinstance(other, Modes):
+            return NotImplemented
+        theirs = other.__getstate__()
+        return all(np.array_equal(own, theirs[name]) for name, own in self.__getstate__().items())
+
+    def __hash__(self) -> int:
+        return hash((self.frequencies.tobytes(), self.lamb_dicke.tobytes(), self.rabi_frequency))
+
+    def __repr__(self) -> str:
+        return (
+            f"<Modes: {len(self.frequencies)} of {len(self.vectors)} ions, from "
+            f"{self.frequencies.min():.6g} to {self.frequencies.max():.6g} Hz, "
+            f"rabi_frequency={self.rabi_frequency:g}>"
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        return {field.name: getattr(self, field.name) for field in fields(self)}
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        Modes.__init__(self, **state)  # Arrays come out of a pickle writeable.
+
+
+def uniform_mode(modes: Modes) -> int | None:
+    """The mode that moves all ions alike. A weight of nθ on it alone turns every pair by θ."""
+    spreads = np.ptp(modes.vectors, axis=0)
+    return int(spreads.argmin()) if spreads.min() < 100 * _ROUNDING else None
+
+
+def _numbers(name: str, given: Any, num_axes: int) -> Floats:
+    kind = "a list of numbers" if num_axes == 1 else "a matrix with a row of numbers for each ion"
+    if not (isinstance(given, np.ndarray) and given.dtype.kind in "iuf"):
+        # As objects, since NumPy would read True or "1" as a number.
+        given = np.array(given, dtype=object)
+        for entry in given.flat:
+            if isinstance(entry, list | tuple | np.ndarray):
+                raise ValueError(f"{name} must be {kind}, but its rows differ in length.")
+            if isinstance(entry, bool) or not isinstance(entry, Real):
+                raise TypeError(f"{name} must be {kind}, but holds {entry!r:.60}.")
+    if given.ndim != num_axes or not given.size:
+        raise ValueError(f"{name} must be {kind}, not of shape {given.shape}.")
+    check_num_ions(len(given))
+    array = np.array(given, dtype=float)
+    if not (finite := np.isfinite(array)).all():
+        raise ValueError(f"{name} must be finite, but holds {array[~finite][0]}.")
+    return array
+
+
+def _positive(name: str, given: ArrayLike) -> Floats:
+    array = _numbers(name, given, 1)
+    if array.min() <= 0:
+        raise ValueError(f"{name} must be above 0, but mode {array.argmin()} has {array.min():g}.")
+    return array
+
+
+def _check_shapes(frequencies: Floats, vectors: Floats, lamb_dicke: Floats) -> None:
+    num_ions, num_modes = vectors.shape
+    if num_modes != len(frequencies):
+        raise ValueError(
+            f"vectors has {num_modes} columns, but there are {len(frequencies)} frequencies. It "
+            "takes a row for each ion and a column for each mode."
+        )
+    if len(lamb_dicke) != num_modes:
+        raise ValueError(
+            f"lamb_dicke needs a number for each of the {num_modes} modes, not {len(lamb_dicke)}."
+        )
+    if num_modes > num_ions:
+        raise ValueError(
+            f"vectors has {num_modes} modes but only {num_ions} ions. Give the modes of the one "
+            "direction that the beams drive."
+        )
+
+
+def _check_distinct(frequencies: Floats) -> None:
+    order = np.argsort(frequencies, kind="stable")
+    equal = np.diff(frequencies[order]) <= _ROUNDING * frequencies.max()
+    if equal.any():
+        first, second = order[equal.argmax() :][:2]
+        raise ValueError(
+            f"Modes {first} and {second} have equal frequencies, {frequencies[first]:g} Hz, so no "
+            "tone can tell them apart. Give the frequencies with more digits."
+        )
+
+
+def _orthonormal(vectors: Floats) -> Floats:
+    products = vectors.T @ vectors
+    misses = np.abs(products - np.eye(len(products)))
+    if misses.max() <= _ROUNDING:
+        return vectors  # Untouched, so that modes made from the numbers of others equal them.
+    if not misses.max() <= _FARTHEST_FROM_ORTHONORMAL:
+        first, second = np.unravel_index(misses.argmax(), misses.shape)
+        raise ValueError(
+            f"The columns of vectors must be orthonormal to within {_FARTHEST_FROM_ORTHONORMAL}, "
+            f"but the dot product of columns {first} and {second} is "
+            f"{products[first, second]:.3g}. Give each column length 1, without the factor η."
+        )
+    if (least := np.linalg.eigvalsh(products)[0]) < 0.25:  # Many small misses can add up.
+        raise ValueError(
+            "The columns of vectors must be orthonormal, but they are close to dependent: a unit "
+            f"combination of them has the length {math.sqrt(abs(least)):.2g}."
+        )
+    centre = int(np.abs(vectors.sum(axis=0)).argmax())
+    uniform = np.full(len(vectors), math.copysign(len(vectors) ** -0.5, vectors[:, centre].sum()))
+    if np.abs(vectors[:, centre] - uniform).max() > 2 * misses.max():
+        return _nearest_orthonormal(vectors)
+    others = np.delete(vectors, centre, axis=1)
+    return np.insert(_nearest_orthonormal(others - others.mean(axis=0)), centre, uniform, axis=1)
+
+
+def _nearest_orthonormal(vectors: Floats) -> Floats:
+    left, _, right = np.linalg.svd(vectors, full_matrices=False)
+    return left @ right
