@@ -6,7 +6,8 @@ import codecs
 import os
 import re
 import sys
-from collections.abc import Iterator, Sequence
+import warnings
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import fields
 from pathlib import Path
@@ -14,6 +15,7 @@ from typing import Any
 
 from ..synthesis import MAX_IONS, Floats, as_native, check_choice, check_integer
 from ..trap.ion_chain import IonChain, power_law_couplings
+from ..trap.modes import Modes
 from ..trap.noise import DepolarizingNoise, Noise, PhysicalNoise
 from ..trap.timing import Timing
 from ..trap.trap import ENTANGLERS
@@ -28,13 +30,20 @@ MAX_TRAP_FILE_BYTES = 2**25
 _VERSION = 1
 _NOISE_MODELS = {"physical": PhysicalNoise, "depolarizing": DepolarizingNoise}
 _CHAIN_KEYS = ("axial_frequency", "radial_frequency", "species")
-_BEAM_KEYS = ("detuning", "rabi_frequency", "direction", "delta_k")
+_BEAM_KEYS = ("rabi_frequency", "direction", "delta_k")
 
 Table = dict[str, Any]
 
 
-def read_trap(path: str | os.PathLike[str], num_ions: int | None = None) -> dict[str, Any]:
+def read_trap(
+    path: str | os.PathLike[str],
+    num_ions: int | None = None,
+    overrides: Mapping[str, Any] | None = None,
+) -> dict[str, Any]:
     """The keywords of `TrappedIonBackend` that the file sets. ``num_ions`` replaces its ``ions``.
+
+    ``overrides`` are the keywords that the caller will lay over these. They only decide whether a
+    warning about the file still holds.
 
     Raises:
         ValueError: In one line that names the file and the key.
@@ -44,7 +53,16 @@ def read_trap(path: str | os.PathLike[str], num_ions: int | None = None) -> dict
     with Path(path).open("rb") as file:
         data = file.read(MAX_TRAP_FILE_BYTES + 1)
     with _inside(f"{os.fspath(path)}: "):
-        return _trap(_parse(data), num_ions)
+        keywords = _trap(table := _parse(data), num_ions)
+    final = {"signed": True, "entangler": ENTANGLERS[0], **keywords, **(overrides or {})}
+    has_one_tone = "chain" in table.get("native", {}) and final["native"] is keywords["native"]
+    if has_one_tone and final["signed"] and final["entangler"] not in ("cx", "rzz"):
+        warnings.warn(
+            f"{os.fspath(path)}: [native.chain] has one tone, which cannot negate J, but pulses of "
+            "either sign will be compiled. Set signed = false, or use [modes.chain].",
+            stacklevel=3,
+        )
+    return keywords
 
 
 def _parse(data: bytes) -> Table:
@@ -73,15 +91,24 @@ def _trap(table: Table, num_ions: int | None) -> dict[str, Any]:
             f"version is {table['version']}, but this release reads version {_VERSION}. Upgrade "
             "qiskit-ising-compile."
         )
-    known = ("version", "ions", "entangler", "signed", "timing", "noise", "native")
+    known = ("version", "ions", "entangler", "signed", "timing", "noise", "native", "modes")
     _check_keys(table, known, required=["ions"])
+    if "native" in table and "modes" in table:
+        raise ValueError(
+            "[native] fixes the couplings, and [modes] shapes them for each pulse. Keep only one."
+        )
     check_integer("ions", table["ions"], least=1, most=MAX_IONS)
     size = table["ions"] if num_ions is None else num_ions
     keywords: Table = {key: table[key] for key in ("entangler", "signed") if key in table}
     check_choice("entangler", table.get("entangler", ENTANGLERS[0]), ENTANGLERS)
     if not isinstance(table.get("signed", True), bool):
         raise ValueError(f"signed must be true or false, not {table['signed']!r}.")
-    readers = {"timing": _timing, "noise": _noise, "native": lambda each: _native(each, size)}
+    readers = {
+        "timing": _timing,
+        "noise": _noise,
+        "native": lambda each: _native(each, size),
+        "modes": lambda each: _modes(each, size),
+    }
     for key, read in readers.items():
         if key in table:
             section = _section(table, key)
@@ -116,7 +143,8 @@ def _native(table: Table, num_ions: int) -> Floats:
     if "chain" in table:
         section = _section(table, "chain")
         with _inside("chain: "):
-            return _chain(section, num_ions)
+            chain, beams = _chain(section, num_ions, "detuning")
+            return chain.couplings(**beams)
     with _inside("matrix: "):
         native = as_native(table["matrix"])
     if len(native) != num_ions:
@@ -124,12 +152,30 @@ def _native(table: Table, num_ions: int) -> Floats:
     return native
 
 
-def _chain(table: Table, num_ions: int) -> Floats:
-    _check_keys(table, _CHAIN_KEYS + _BEAM_KEYS, required=_CHAIN_KEYS[:2] + _BEAM_KEYS[:2])
-    chain, beams = (
-        {key: table[key] for key in keys if key in table} for keys in (_CHAIN_KEYS, _BEAM_KEYS)
-    )
-    return IonChain(num_ions, **chain).couplings(**beams)
+def _modes(table: Table, num_ions: int) -> Modes:
+    keys = [field.name for field in fields(Modes)]
+    _check_keys(table, [*keys, "chain"], required=[] if "chain" in table else keys)
+    if "chain" in table:
+        if beside := [key for key in table if key != "chain"]:
+            raise ValueError(f"has {beside[0]} beside chain. Put every key under [modes.chain].")
+        section = _section(table, "chain")
+        with _inside("chain: "):
+            chain, beams = _chain(section, num_ions)
+            return Modes.of_chain(chain, **beams)
+    modes = Modes(**table)
+    if len(modes.vectors) != num_ions:
+        raise ValueError(
+            f"vectors has {len(modes.vectors)} rows, but the trap has {num_ions} ions."
+        )
+    return modes
+
+
+def _chain(table: Table, num_ions: int, *more_keys: str) -> tuple[IonChain, Table]:
+    """The chain, and the keywords that describe its beams."""
+    required = (*_CHAIN_KEYS[:2], *more_keys, _BEAM_KEYS[0])
+    _check_keys(table, _CHAIN_KEYS + more_keys + _BEAM_KEYS, required)
+    chain = IonChain(num_ions, **{key: table[key] for key in _CHAIN_KEYS if key in table})
+    return chain, {key: value for key, value in table.items() if key not in _CHAIN_KEYS}
 
 
 def _section(table: Table, key: str) -> Table:

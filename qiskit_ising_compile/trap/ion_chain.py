@@ -21,7 +21,7 @@ _ATOMIC_MASSES = {
     "138Ba+": 137.905,
     "171Yb+": 170.936,
 }
-_CROSSED_355_NM_BEAMS = math.sqrt(2) * 2 * math.pi / 355e-9
+CROSSED_355_NM_BEAMS = math.sqrt(2) * 2 * math.pi / 355e-9
 _ON_A_MODE = 1e-6
 _LEAST, _MOST = 1e-12, 1e15
 """Far outside any trap, in any unit. Within them, no product in the formula for J overflows."""
@@ -57,7 +57,7 @@ class IonChain:
             species = {name.lower(): name for name in _ATOMIC_MASSES}.get(species.lower(), species)
             check_choice("species", species, tuple(_ATOMIC_MASSES), " or a mass in atomic units")
             species = _ATOMIC_MASSES[species]
-        _check_positive(
+        check_positive(
             axial_frequency=axial_frequency, radial_frequency=radial_frequency, species=species
         )
         self._mass = species * constants.atomic_mass
@@ -92,7 +92,7 @@ class IonChain:
         detuning: float,
         rabi_frequency: ArrayLike,
         direction: str = "radial",
-        delta_k: float = _CROSSED_355_NM_BEAMS,
+        delta_k: float = CROSSED_355_NM_BEAMS,
         normalized: bool = True,
     ) -> Floats:
         """``J_ij = Ω_i Ω_j ħ Δk² / (2M) Σ_m b_im b_jm / (μ² − ω_m²)``.
@@ -109,7 +109,7 @@ class IonChain:
         from scipy.constants import hbar
 
         frequencies, vectors = self.modes(direction)
-        _check_positive(delta_k=delta_k)
+        check_positive(delta_k=delta_k)
         if isinstance(detuning, bool) or not isinstance(detuning, Real):
             raise TypeError(f"detuning must be a number, not {detuning!r:.40}.")
         if not -float(frequencies[0]) < detuning <= _MOST:
@@ -163,7 +163,7 @@ def warn_of_scale(native: Floats | None) -> None:
         )
 
 
-def _check_positive(**values: float) -> None:
+def check_positive(**values: float) -> None:
     for name, value in values.items():
         check_number(name, value)
         if not _LEAST <= value <= _MOST:
@@ -181,7 +181,7 @@ def _rabi_frequencies(given: ArrayLike, num_ions: int) -> Floats:
             f"not {' '.join(repr(given).split()):.60}."
         )
     for each in filter(None, rabi.flat):
-        _check_positive(rabi_frequency=each)
+        check_positive(rabi_frequency=each)
     return rabi.astype(float)
 
 

@@ -107,7 +107,9 @@ def centred(modes: Modes, weights: Floats) -> Floats:
     """The weights with the same angles and the least ``Σ_m p_m c_m²``."""
     shifted, prices = weakest(modes, weights), power_per_weight(modes)
     for group in free_groups(modes):
-        shifted[..., group] -= (shifted[..., group] @ prices[group] / prices[group].sum())[..., None]
+        shifted[..., group] -= (shifted[..., group] @ prices[group] / prices[group].sum())[
+            ..., None
+        ]
     return shifted
 
 

@@ -128,7 +128,10 @@ def _numbers(name: str, given: Any, num_axes: int) -> Floats:
     if given.ndim != num_axes or not given.size:
         raise ValueError(f"{name} must be {kind}, not of shape {given.shape}.")
     check_num_ions(len(given))
-    array = np.array(given, dtype=float)
+    try:
+        array = np.array(given, dtype=float)
+    except OverflowError:
+        raise ValueError(f"{name} must be finite, but holds a number past any float.") from None
     if not (finite := np.isfinite(array)).all():
         raise ValueError(f"{name} must be finite, but holds {array[~finite][0]}.")
     return array

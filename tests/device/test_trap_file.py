@@ -14,6 +14,8 @@ from qiskit_ising_compile import (
     TrappedIonBackend,
     power_law_couplings,
 )
+from qiskit_ising_compile.device.trap_file import read_trap
+from qiskit_ising_compile.trap.modes import Modes
 
 EXAMPLE = Path(__file__).parents[2] / "examples/trap.toml"
 HEAD = "version = 1\nions = 3\n"
@@ -122,3 +124,52 @@ def test_a_mistake_gets_one_line_that_names_it(load, text, words):
     with pytest.raises(ValueError, match=rf"lab\.toml: .*{words}") as caught:
         load(text)
     assert "\n" not in str(caught.value)
+
+
+MODES_CHAIN = CHAIN.replace("native", "modes") + "rabi_frequency = 2e5\n"
+ONE_MODE = "[modes]\nfrequencies = [4e6]\nlamb_dicke = [0.07]\nrabi_frequency = 2e5\n"
+ONE_TONE = CHAIN + "detuning = 5e4\nrabi_frequency = 2e5\n"
+
+
+@pytest.fixture
+def read(tmp_path):
+    def keywords(text, num_ions=None, **overrides):
+        (tmp_path / "lab.toml").write_text(HEAD + text)
+        return read_trap(tmp_path / "lab.toml", num_ions, overrides)
+
+    return keywords
+
+
+def test_modes_as_measured_or_of_a_chain(read):
+    measured = Modes([4e6], [[0.58]] * 3, [0.07], rabi_frequency=2e5)
+    assert read(ONE_MODE + "vectors = [[0.58], [0.58], [0.58]]")["modes"] == measured
+    chain = IonChain(5, axial_frequency=5e5, radial_frequency=4e6, species="40Ca+")
+    expected = Modes.of_chain(chain, rabi_frequency=2e5, direction="axial", delta_k=1e7)
+    text = MODES_CHAIN + "species = '40Ca+'\ndirection = 'axial'\ndelta_k = 1e7"
+    assert read(text, 5)["modes"] == expected
+
+
+@pytest.mark.parametrize(
+    ("text", "message"),
+    [
+        (ONE_MODE, r"\[modes\] vectors is missing"),
+        (ONE_MODE + "vectors = [[1], [0]]", "vectors has 2 rows, but the trap has 3 ions"),
+        (ONE_MODE + "vectors = [[true], [0], [0]]", "but holds True"),
+        (ONE_MODE + MODES_CHAIN, "has frequencies beside chain"),
+        (MODES_CHAIN + "detuning = 5e4", r"\[modes\] chain: unknown key 'detuning'"),
+        (CHAIN.replace("native", "modes"), "rabi_frequency is missing"),
+        (MODES_CHAIN + "[native]\nalpha = 1", "Keep only one"),
+    ],
+)
+def test_bad_modes(read, text, message):
+    with pytest.raises(ValueError, match=message):
+        read(text)
+
+
+@pytest.mark.filterwarnings("error")
+def test_one_tone_cannot_negate_j(read):
+    with pytest.warns(UserWarning, match="one tone, which cannot negate J"):
+        read(ONE_TONE)
+    read("signed = false\n" + ONE_TONE)
+    for overrides in ({"signed": False}, {"entangler": "rzz"}, {"native": None}):
+        read(ONE_TONE, **overrides)
