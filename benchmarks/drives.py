@@ -1,6 +1,7 @@
-"""The drives of shaped pulses: how long one takes to solve, and the margin that its duration leaves.
+"""The drives of shaped pulses: the time to solve one, and the margin that its duration leaves.
 
 The chains are of ¹⁷¹Yb⁺, with radial modes from 4 MHz and an axial frequency of 4 MHz / n^0.9.
+The plain rule for a duration is max(3/g, 2.25 √(Σ_m |c_m − median c| / 2πη_m²) / Ω).
 """
 
 from __future__ import annotations
@@ -33,7 +34,7 @@ def _modes(size: int, direction: str = "radial", rabi: float = 200e3, keep: int 
 
 
 def _pulses(modes: Modes, count: int) -> Iterator[np.ndarray]:
-    """In turn: Gaussian weights, those with half left out, and one mode. Strengths are 0.003 to 2."""
+    """In turn: Gaussian weights on all modes, on half and on one. Strengths are 0.003 to 2."""
     rng, size = np.random.default_rng(1), len(modes.frequencies)
     for index in range(count):
         driven = rng.permutation(size) < (size, math.ceil(size / 2), 1)[index % 3]
@@ -97,16 +98,16 @@ def main() -> None:
         ("10 ions, 1 MHz", _modes(10, rabi=1e6), 30),
         ("10 ions, shortest pulse 2 ms", _modes(10), 30, 2e-3),
     ]
-    header = ["Trap", "Pulses", "Solved", "Solved in 7% less time", "Median share of the cut"]
+    header = ["Trap", "Pulses", "Solved", "Solved in 7% less time", "Median share of plain rule"]
     print_table(
         "Pulses at their duration, and the error in % from a drift of 300 Hz",
         [*header, "Median error", "95th percentile", "Worst"],
         (_margin(*trap) for trap in traps),
     )
-    header = ["Ions", "Weights", "ms", "Tones", "Largest |α|", "30 Hz drift, %", "300 Hz drift, %"]
+    header = ["Ions", "Weights", "ms", "Tones", "Last displacement", "30 Hz drift, %"]
     print_table(
         "One drive: Gaussian weights of strength 0.2, and a uniform pulse of θ = π/2",
-        [*header, "CPU seconds"],
+        [*header, "300 Hz drift, %", "CPU seconds"],
         (_speed(size, kind) for size in (10, 16, 30, 50, 100) for kind in ("Gaussian", "uniform")),
     )
 

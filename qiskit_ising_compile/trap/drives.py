@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import math
 import sys
-from bisect import bisect_left
+from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 
@@ -15,7 +15,8 @@ from .mode_weights import power_per_weight, shaped_seconds, weakest
 from .modes import Modes
 from .tones import find_tones
 
-MAX_DRIVEN_MODES = 200
+MAX_DRIVEN_MODES = 128
+"""The work grows as the cube of the modes, from seconds a drive at 100."""
 _ACCURACY = 1e-7
 
 
@@ -62,7 +63,7 @@ class Drives:
     def solve(self, pulses: Sequence[tuple[str, Floats, float]]) -> list[Drive]:
         """The drive of each pulse, given as its name in an error, its weights and its seconds."""
         keys = [self._key(weights, seconds) for _, weights, seconds in pulses]
-        new = {}
+        new: dict[tuple[bytes, float], tuple[str, Floats, float]] = {}
         for key, pulse in zip(keys, pulses, strict=True):
             if key not in self._solved:
                 new.setdefault(key, pulse)
@@ -133,8 +134,8 @@ def displacements(drive: Drive, times: Floats) -> np.ndarray:
 def _num_repeats(modes: Modes, weights: Floats, seconds: float) -> int:
     """A pulse with time to spare is played as a short one repeated, which a drift harms less."""
     counts = range(2, int(seconds / shaped_seconds(modes, 0 * weights)) + 1)
-    return 1 + bisect_left(
-        counts, True, key=lambda count: count * shaped_seconds(modes, weights / count) > seconds
+    return 1 + bisect_right(
+        counts, seconds, key=lambda count: count * float(shaped_seconds(modes, weights / count))
     )
 
 

@@ -66,7 +66,7 @@ def shaped_seconds(modes: Modes, weights: Floats, shortest_pulse: float = 0.0) -
 
     Two things take time, and the pulse lasts the cube root of the sum of their cubes. A pulse of
     length T has tones 1/T apart, and enough of them must fit between the modes. On a chain's radial
-    modes that takes about 2.2/g, with g the least gap. And beams of Rabi frequency Ω must supply
+    modes that takes about 2.3/g, with g the least gap. And beams of Rabi frequency Ω must supply
     the power: that takes ``1.55 √(least_power / 2) / Ω``, which leaves a tenth to spare.
 
     The pulse is cut to ``max(3/g, 2.25 √(Σ_m p_m |c_m − median c|) / Ω)`` if that is less, unless
@@ -140,5 +140,5 @@ def _analysis(modes: Modes) -> _Analysis:
     least_gap = float(np.diff(ladder).min())
     # A mode sets four conditions on the tones. A short run of modes borrows from those around it.
     runs = [(4.2 * j - 3.1) / (ladder[j:] - ladder[:-j]).min() for j in range(1, len(ladder))]
-    inverse = np.linalg.pinv(gram, hermitian=True)
-    return _Analysis(groups, inverse, least_gap, max(2.2 / least_gap, *runs))
+    inverse = np.linalg.pinv(gram, hermitian=True).astype(float)
+    return _Analysis(groups, inverse, least_gap, max(2.3 / least_gap, *runs))

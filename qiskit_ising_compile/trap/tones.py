@@ -22,7 +22,7 @@ from ..synthesis import Floats
 from .mode_weights import centred, free_groups, least_power, power_per_weight
 from .modes import Modes
 
-_SLACKS = 0.4 ** np.arange(13)
+_SLACKS = 0.6 ** np.arange(23)
 """What the power counts beside the squared misses, from loose to tight."""
 _STRESS = 8.0
 """What a miss of a weight counts beside one of its derivative."""
@@ -64,15 +64,16 @@ class _Conditions:
 def find_tones(modes: Modes, weights: Floats, seconds: float) -> tuple[Floats, Floats] | None:
     """Frequencies and amplitudes in Hz, within the Rabi frequency. Some pair must be turned."""
     prices = power_per_weight(modes)
-    power = least_power(modes, weights) / 2 / len(weights)
-    wanted = centred(modes, weights) * prices.mean() / power
+    largest = np.abs(weights).max()  # Divided out, or the squares of tiny weights would vanish.
+    power = least_power(modes, weights / largest) / 2 / len(weights)
+    wanted = centred(modes, weights / largest) * prices.mean() / power
     places = modes.frequencies * seconds
     # The tones that give a mode its weight lie about ``wanted`` places away from it.
     reach = int(6 + 1.5 * np.abs(wanted).max())
     harmonics = np.unique(np.round(places)[:, None] + np.arange(-reach, reach + 1))
     harmonics = harmonics[harmonics > 0]
     conditions = _conditions(modes, places[:, None], harmonics, wanted, min(_DRIFT * seconds, 0.3))
-    scale = np.sqrt(power) / seconds
+    scale = np.sqrt(power * largest) / seconds
 
     found: list[Floats] = []
     for seed in range(_NUM_STARTS):
@@ -121,7 +122,7 @@ def _descend(conditions: _Conditions, amplitudes: Floats, slack: float) -> Float
         return float(np.sum(conditions.misses(each) ** 2) + slack * each @ each)
 
     shrink = 0.3
-    for _ in range(15):
+    for _ in range(10):
         jacobian = conditions.closed(2 * conditions.rows * amplitudes)
         gram, misses = jacobian @ jacobian.T, conditions.misses(amplitudes)
         while shrink > 1e-9:

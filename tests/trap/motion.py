@@ -20,7 +20,7 @@ def force(drive, times):
 
 
 def magnus(drive, modes, drift=0.0, per_period=24):
-    """Each mode's last displacement, and the n × n angles, by quadrature of the two Magnus terms."""
+    """Each mode's last displacement, and the angles, by quadrature of the two Magnus terms."""
     highest = max(modes.frequencies.max(), drive.frequencies.max(initial=0))
     times = np.linspace(0, drive.duration, 2 * int(per_period * highest * drive.duration) + 201)
     turning = force(drive, times) * np.exp(
@@ -34,7 +34,7 @@ def magnus(drive, modes, drift=0.0, per_period=24):
 
 
 def at_rest(ions, modes, levels):
-    """The state ``[ions, mode 0, mode 1, ...]``, from a state vector of the ions in Qiskit's order."""
+    """The state ``[ions, mode 0, mode 1, ...]``, from the ions' state vector in Qiskit's order."""
     state = np.zeros((len(ions),) + (levels,) * len(modes.frequencies), complex)
     state.reshape(len(ions), -1)[:, 0] = ions
     return state

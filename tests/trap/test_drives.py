@@ -42,7 +42,7 @@ def assert_plays(drive, modes, weights):
     num_missing=st.sampled_from([0, 0, 1, 3]),
     direction=st.sampled_from(["radial", "axial"]),
     rabi=st.sampled_from([1e5, 2e5, 2e6]),
-    strength=st.sampled_from([0, 1e-6, 0.02, 0.2, -1]),
+    strength=st.sampled_from([0, 1e-200, 1e-6, 0.02, 0.2, -1]),
     is_one_mode=st.booleans(),
     shortest=st.sampled_from([0, 3e-4]),
     seed=st.integers(0, 99),
@@ -122,7 +122,7 @@ def test_displacements_along_the_way():
     drive = solved(modes, gaussian(modes, 0.5))
     part = dataclasses.replace(drive, duration=0.37 * drive.duration)
     path = displacements(drive, np.array([0, part.duration]))
-    assert path.T == pytest.approx(np.array([np.zeros(3), magnus(part, modes)[0]]), abs=1e-5)
+    assert pytest.approx(np.array([np.zeros(3), magnus(part, modes)[0]]), abs=1e-5) == path.T
 
 
 def test_thirty_ions():
@@ -159,8 +159,8 @@ def test_a_wrong_drive_never_leaves(monkeypatch, spoil):
 
 
 def test_too_many_modes_are_refused():
-    with pytest.raises(ValueError, match="up to 200 modes, and the trap has 201"):
-        solve_drive(chain_modes(201), np.arange(201.0), 1.0)
+    with pytest.raises(ValueError, match="up to 128 modes, and the trap has 129"):
+        solve_drive(chain_modes(129), np.arange(129.0), 1.0)
 
 
 @pytest.mark.parametrize("strength", [0, 0.3])
