@@ -40,7 +40,7 @@ def plot_drive(drive: Drive) -> Figure:
 def _draw_spectrum(axes: Axes, drive: Drive) -> None:
     modes = drive.modes.frequencies / 1e6
     across = axes.get_xaxis_transform()
-    axes.vlines(modes, 0, 1, ORANGE, "dashed", "modes", alpha=0.6, lw=0.8, transform=across)
+    axes.vlines(modes, 0, 1, ORANGE, "dashed", label="modes", alpha=0.6, lw=0.8, transform=across)
     width = float(np.clip(200 / (1 + len(drive.frequencies)), 0.7, 2.5))
     axes.vlines(drive.frequencies / 1e6, 0, drive.amplitudes / 1e3, BLUE, label="tones", lw=width)
     axes.axhline(0, color=DARK, linewidth=0.6)
