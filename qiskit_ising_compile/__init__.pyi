@@ -1,4 +1,5 @@
 from .analysis.compare import compare as compare
+from .analysis.plots import plot_drive as plot_drive
 from .analysis.plots import plot_sequence as plot_sequence
 from .analysis.plots import plot_sweep as plot_sweep
 from .analysis.plots import plot_timeline as plot_timeline
@@ -15,6 +16,7 @@ from .synthesis import PulseSequence as PulseSequence
 from .transpiler.compile_ising_blocks import CompileIsingBlocks as CompileIsingBlocks
 from .trap.ion_chain import IonChain as IonChain
 from .trap.ion_chain import power_law_couplings as power_law_couplings
+from .trap.modes import Modes as Modes
 from .trap.noise import DepolarizingNoise as DepolarizingNoise
 from .trap.noise import PhysicalNoise as PhysicalNoise
 from .trap.timing import Timing as Timing

@@ -43,12 +43,14 @@ class Interaction:
         pairs = np.argwhere(np.triu(self.couplings))
         return pairs, self.couplings[tuple(pairs.T)]
 
-    def gate(self, theta: Angle) -> Gate:
+    def gate(self, theta: Angle, couplings: Floats | None = None) -> Gate:
+        """A pulse with this J, unless it is given ``couplings`` of its own."""
         # Unbound pulses must be decomposed for OpenQASM 3. The label lets one name select them all.
         is_labelled = self.name == "ms" and isinstance(theta, ParameterExpression)
         label = GlobalIsingGate.pulse_name if is_labelled else None
         gate = PULSE_GATES[self.name](self.num_ions, theta, label=label)
-        gate.native = self.native  # It is checked already, so all pulses share one copy.
+        # It is checked already, so all pulses share one copy.
+        gate.native = self.native if couplings is None or couplings is self.couplings else couplings
         return gate
 
     def angle_of(self, gate: Operation, ions: Sequence[int]) -> Angle | None:

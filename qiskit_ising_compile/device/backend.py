@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import warnings
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
+from functools import cached_property
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -24,8 +25,11 @@ from ..synthesis import (
 )
 from ..transpiler.choices import Choices, idle_options
 from ..transpiler.trap_target import build_target
+from ..trap.drives import Drive, Drives
 from ..trap.estimate import Estimate, estimate
 from ..trap.ion_chain import warn_of_scale
+from ..trap.mode_weights import weights_of
+from ..trap.modes import Modes
 from ..trap.noise import DepolarizingNoise, Noise
 from ..trap.timeline import Step, timeline
 from ..trap.timing import Timing
@@ -53,6 +57,8 @@ class TrappedIonBackend(BackendV2):
         place: True chooses which ion holds which qubit, for an uneven J.
         rotations: True lets any single-ion rotation stand between a block's pulses.
         timing: How long each operation lasts.
+        modes: The chain's `Modes`, if its beams can play several tones at once. Each pulse then
+            has a J of its own, and its length follows from the modes. Not with ``native``.
         options: ``method``, ``tolerance``, ``effort``, ``time_limit``, ``seed`` and ``progress``,
             as in `synthesize`. Unless given, effort is the optimization level and the seed is
             ``seed_transpiler`` or 0.
@@ -71,6 +77,7 @@ class TrappedIonBackend(BackendV2):
         place: bool = False,
         rotations: bool = False,
         timing: Timing = Timing(),  # noqa: B008 (it is frozen)
+        modes: Modes | None = None,
         **options: Any,
     ) -> None:
         check_integer("num_qubits", num_qubits, least=1)
@@ -80,6 +87,7 @@ class TrappedIonBackend(BackendV2):
             raise TypeError(f"noise must be a DepolarizingNoise or PhysicalNoise, not {noise!r}.")
         if not isinstance(timing, Timing):
             raise TypeError(f"timing must be a Timing, not {timing!r}.")
+        _check_modes(modes, num_qubits, native)
         switches = {"approximate": approximate, "place": place, "rotations": rotations}
         for name, value in switches.items():
             check_flag(name, value)
@@ -97,7 +105,7 @@ class TrappedIonBackend(BackendV2):
         interaction = Interaction(
             "ms" if entangler == "ms" else "global_ising", int(num_qubits), native
         )
-        self._trap = Trap(entangler, interaction, noise or _NO_NOISE, signed, timing)
+        self._trap = Trap(entangler, interaction, noise or _NO_NOISE, signed, timing, modes)
         choices = Choices(options, objective if noise else chosen, **switches)
         self._target = build_target(self._trap, choices)
         self._as_given = {"noise": noise, "objective": objective}
@@ -112,7 +120,7 @@ class TrappedIonBackend(BackendV2):
         Raises:
             ValueError: For an unknown key or a bad value, in one line that names it.
         """
-        return cls(**{**read_trap(path, overrides.get("num_qubits")), **overrides})
+        return cls(**{**read_trap(path, overrides.get("num_qubits"), overrides), **overrides})
 
     @property
     def target(self) -> Target:
@@ -131,6 +139,10 @@ class TrappedIonBackend(BackendV2):
     @property
     def timing(self) -> Timing:
         return self._trap.timing
+
+    @property
+    def modes(self) -> Modes | None:
+        return self._trap.modes
 
     @property
     def max_circuits(self) -> None:
@@ -156,6 +168,22 @@ class TrappedIonBackend(BackendV2):
         """
         return timeline(circuit, self._trap)
 
+    def drive(self, step: Step) -> Drive:
+        """The tones that play one pulse of a `timeline`, on a trap with ``modes``.
+
+        The result has their ``frequencies`` and ``amplitudes`` in Hz. It is solved when it is
+        first asked for, and once for equal pulses.
+
+        Raises:
+            ValueError: If the step is no pulse of this trap, or no drive is found for it.
+        """
+        return drives_of(self, [step])[0]
+
+    @cached_property
+    def _drives(self) -> Drives:
+        assert self.modes is not None
+        return Drives(self.modes)
+
     def run(self, run_input: QuantumCircuit | Iterable[QuantumCircuit], **options: Any) -> JobV1:
         """Simulate compiled circuits. The options are ``shots``, ``memory``, ``seed_simulator``.
 
@@ -172,6 +200,38 @@ def keywords_of(backend: TrappedIonBackend) -> dict[str, Any]:
     """The keywords that build this backend again."""
     trap, choices = backend.target.trap, backend.target.choices
     keywords = {name: value for name, value in vars(choices).items() if name != "options"}
-    keywords |= {name: getattr(trap, name) for name in ("entangler", "noise", "signed", "timing")}
+    keywords |= {
+        name: getattr(trap, name) for name in ("entangler", "noise", "signed", "timing", "modes")
+    }
     keywords |= {"num_qubits": trap.num_ions, "native": backend.native, **choices.options}
     return keywords | getattr(backend, "_as_given", {})  # Release 0.2 pickled none.
+
+
+def drives_of(backend: TrappedIonBackend, steps: Sequence[Step]) -> list[Drive]:
+    """Those of many pulses, under one progress bar."""
+    if backend.modes is None:
+        raise ValueError(
+            "Only a trap with modes has drives. Give TrappedIonBackend modes=Modes(...)."
+        )
+    pulses = []
+    for step in steps:
+        if not isinstance(step, Step):
+            raise TypeError(f"drive takes a step of backend.timeline(circuit), not {step!r:.60}.")
+        name = f"The '{step.name}' at {step.start:g} s"
+        if step.couplings is None:
+            raise ValueError(f"{name} is no pulse, so it has no drive. A pulse has step.couplings.")
+        if (weights := weights_of(backend.modes, step.couplings)) is None:
+            raise ValueError(
+                f"{name} has couplings that these modes cannot play. Transpile for them."
+            )
+        pulses.append((name, weights, step.duration))
+    return backend._drives.solve(pulses)
+
+
+def _check_modes(modes: Modes | None, num_ions: int, native: ArrayLike | None) -> None:
+    if not isinstance(modes, Modes | None):
+        raise TypeError(f"modes must be a Modes, such as Modes.of_chain(...), not {modes!r:.60}.")
+    if modes and native is not None:
+        raise ValueError("Give modes or native, not both: with modes, each pulse has its own J.")
+    if modes and len(modes.vectors) != num_ions:
+        raise ValueError(f"modes is for {len(modes.vectors)} ions, but the trap has {num_ions}.")

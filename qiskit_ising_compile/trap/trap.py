@@ -4,12 +4,16 @@ from __future__ import annotations
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass
+from functools import cached_property
 
 from qiskit.circuit import Operation
 
 from ..circuit.gate import FULL_ANGLE, Angle
 from ..circuit.interaction import Interaction
+from ..synthesis import Floats
 from .events import Pulse
+from .mode_weights import shaped_seconds, shaped_strength, weights_of
+from .modes import Modes
 from .noise import Noise
 from .timing import Timing
 
@@ -23,6 +27,8 @@ class Trap:
     noise: Noise
     signed: bool
     timing: Timing
+    modes: Modes | None = None
+    """With these a pulse can have any J that they reach. The interaction's own J is uniform."""
 
     @property
     def num_ions(self) -> int:
@@ -36,25 +42,46 @@ class Trap:
     def pair_gate(self) -> str | None:
         return {"cx": "cx", "rzz": "rzz", "hybrid": "rzz"}.get(self.entangler)
 
+    @cached_property
+    def plain_weights(self) -> Floats | None:
+        """The weights of the modes in a uniform pulse of θ = 1, if they can play one."""
+        return self.modes and weights_of(self.modes, self.interaction.couplings)
+
+    @property
+    def has_plain_pulses(self) -> bool:
+        """A *plain* pulse has the interaction's own J, where a *shaped* one has another."""
+        return self.has_pulses and (self.modes is None or self.plain_weights is not None)
+
+    def read_pulse(
+        self, gate: Operation, ions: Sequence[int]
+    ) -> tuple[Angle, Floats, Floats | None] | None:
+        """θ, J and the modes' weights at θ = 1, if the trap can play the gate as one pulse."""
+        if not (found := self.has_pulses and self.interaction.read(gate, ions)):
+            return None
+        theta, couplings = found
+        if couplings is self.interaction.couplings:
+            return (theta, couplings, self.plain_weights) if self.has_plain_pulses else None
+        weights = self.modes and weights_of(self.modes, couplings)
+        return None if weights is None else (theta, couplings, weights)
+
     def pulse(
         self, gate: Operation, ions: Sequence[int], number: Callable[[Angle], float] = float
     ) -> Pulse | None:
         """The pulse that a gate on these ions is, or None if the trap cannot play it as one.
 
-        Only this decides which J a pulse may have, how long it lasts and how it errs. Everything
-        else asks the pulse. ``number`` gives the value of an angle.
+        Only this decides how long a pulse lasts and how it errs. Everything else asks the pulse.
+        ``number`` gives the value of an angle.
         """
-        interaction, size = self.interaction, self.num_ions
-        found = interaction.angle_of(gate, ions) if self.has_pulses else None
-        if found is None:
+        if (found := self.read_pulse(gate, ions)) is None:
             return None
-        theta = number(found)
-        strength = abs(theta) / FULL_ANGLE
-        return Pulse(
-            theta=theta,
-            seconds=self.timing.pulse_seconds(strength, size),
-            couplings=interaction.couplings,
-            strength=strength,
-            errs_as=interaction,
-            exposure=self.timing.pulse_exposure(strength, size),
-        )
+        theta, (_, couplings, weights), size = number(found[0]), found, self.num_ions
+        if self.modes and weights is not None:
+            strength = float(shaped_strength(self.modes, theta * weights))
+            seconds = float(shaped_seconds(self.modes, theta * weights, self.timing.shortest_pulse))
+            # It is taken to err as a uniform pulse of its strength and length does.
+            exposure = max(strength, seconds / (size * self.timing.pulse_per_ion))
+        else:
+            strength = abs(theta) / FULL_ANGLE
+            seconds = self.timing.pulse_seconds(strength, size)
+            exposure = self.timing.pulse_exposure(strength, size)
+        return Pulse(theta, seconds, couplings, strength, self.interaction, exposure)
