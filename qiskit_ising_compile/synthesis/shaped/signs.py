@@ -1,0 +1,138 @@
+"""Signs whose weights are weak: a relaxation finds them roughly, and single flips finish.
+
+Both lower ``miss + ridge · Σc²`` over the signs and the weights c. They expect the squared angles
+to add up to 1 on the mean ion, and vectors of about unit length.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from ..model.budget import Budget
+from ..model.pulses import Signs
+from .weights import Equations
+
+_RIDGE = 0.022
+_FIRST_PUSH, _LAST_PUSH = -0.1, 0.18
+_SIGN_STEP, _SIGN_INERTIA, _SHAKE = 0.3, 0.86, 0.035
+_WEIGHT_STEP, _WEIGHT_INERTIA = 0.76, 0.945
+_SHRINKAGE = 0.02
+
+
+def star_rows(equations: Equations) -> Signs:
+    """An unflipped row, and one that flips a single ion for each ion of a vertex cover.
+
+    A pulse, and its negative with ion u flipped, turn only the pairs of u. Their n − 1 free weights
+    can give those any angles if u moves in every mode, so the ions that move most come first.
+    """
+    left, rows = equations.angles != 0, [np.ones(len(equations.angles), np.int8)]
+    by_motion = np.argsort(-np.log(np.abs(equations.vectors) + 1e-12).sum(axis=1), kind="stable")
+    while left.any():
+        centre = by_motion[left.sum(axis=1)[by_motion].argmax()]
+        left[centre] = left[:, centre] = False
+        rows.append(np.where(np.arange(len(left)) == centre, -1, 1).astype(np.int8))
+    return np.array(rows)
+
+
+def relaxed(
+    equations: Equations,
+    num_pulses: int,
+    num_runs: int,
+    num_steps: int,
+    budget: Budget,
+    flip_price: float = 0,
+) -> Signs:
+    """The signs that several runs end on, those that miss least first.
+
+    Signs may lie anywhere from −1 to 1, and slide downhill together with the weights. A push that
+    first draws them toward 0 slowly turns outward, so each settles once the rest can make up for
+    its rounding. ``flip_price`` is the share of the objective that one flip is worth, times the
+    number of signs.
+    """
+    single = np.float32
+    angles, vectors = equations.angles.astype(single), equations.vectors.T.astype(single, "C")
+    num_modes, size = vectors.shape
+    off_diagonal = 1 - np.eye(size, dtype=single)
+    rows = np.ones((num_runs, num_pulses + 2, size), single)  # The first and last stay unflipped.
+    signs = rows[:, 1:-1]
+    signs[:] = budget.rng.uniform(-0.5, 0.5, signs.shape)
+    weights, weight_speeds = np.zeros((2, num_runs, num_pulses, num_modes), single)
+    speeds = np.zeros_like(signs)
+    # The largest eigenvalue of FᵀF for random signs, by Marchenko and Pastur.
+    load = 2 * num_pulses * float(np.square(equations.shapes).sum()) / len(equations.shapes)
+    weight_step, misses = _WEIGHT_STEP / (1 + load**0.5) ** 2, np.zeros(num_runs)
+    for step in budget.steps(num_steps, f"Signs for {num_pulses} shaped pulses"):
+        ahead = weights + _WEIGHT_INERTIA * weight_speeds
+        flipped = (signs[:, :, None] * vectors).reshape(num_runs, -1, size)
+        left = angles - (flipped * ahead.reshape(num_runs, -1, 1)).swapaxes(1, 2) @ flipped
+        left *= off_diagonal
+        if (misses := np.einsum("rij,rij->r", left, left)).max() > 4 * size:
+            # Rows that are alike pull together, and need a shorter step than random ones.
+            weight_step, weights[:], weight_speeds[:] = weight_step / 2, 0, 0
+            continue
+        pulls = (flipped @ left).reshape(*weights.shape, size)
+        pulls *= vectors
+        moved = (ahead + weight_step * (pulls @ signs[..., None])[..., 0]) / (
+            1 + weight_step * _RIDGE
+        )
+        moved -= moved.clip(-weight_step * _SHRINKAGE, weight_step * _SHRINKAGE)
+        weights, weight_speeds = moved, moved - weights
+
+        stiffness = np.einsum("rpm,rpm->rp", ahead, ahead)[..., None] / size + 1e-4
+        force = (ahead[:, :, None] @ pulls)[:, :, 0] / stiffness
+        force += (_FIRST_PUSH + (_LAST_PUSH - _FIRST_PUSH) * step / num_steps) * signs
+        if flip_price:
+            force += flip_price * _RIDGE / 4 * (rows[:, :-2] + rows[:, 2:])
+        shake = 2 * _SHAKE * budget.rng.random(signs.shape, single) - _SHAKE
+        speeds = _SIGN_INERTIA * speeds + _SIGN_STEP * force + shake
+        signs += speeds
+        speeds *= np.abs(signs) <= 1
+        signs.clip(-1, 1, out=signs)
+    return np.where(signs[np.argsort(misses, kind="stable")] < 0, -1, 1).astype(np.int8)
+
+
+def polished(
+    equations: Equations, signs: Signs, ridge: float, budget: Budget, flip_price: float = 0
+) -> tuple[Signs, float]:
+    """One sweep of single flips, each judged with all weights solved again, and the objective.
+
+    With H = (FFᵀ + ridge)⁻¹, the objective is ``ridge · aᵀHa`` for the targets a. Take one pulse's
+    columns C out of H. By Woodbury's identity, putting them back lowers aᵀHa by
+    ``gᵀ (1 + CᵀHC)⁻¹ g``, where g = CᵀHa. A flip negates n − 1 rows of C, so it is judged in n³
+    steps, where solving again would take n⁶.
+    """
+    from scipy.linalg import inv
+
+    targets, (first, second) = equations.targets, equations.pairs
+    pairs_of = np.array([np.flatnonzero((first == i) | (second == i)) for i in range(len(signs.T))])
+    identity, rows = (
+        np.eye(equations.shapes.shape[1]),
+        np.pad(signs, ((1, 1), (0, 0)), constant_values=1),
+    )
+    inverse = equations.gram(signs)
+    np.fill_diagonal(inverse, inverse.diagonal() + ridge)
+    inverse = inv(inverse.T, overwrite_a=True, check_finite=False).T
+    value = float(targets @ inverse @ targets)
+    for p in budget.steps(len(signs), f"Flips for {len(signs)} shaped pulses"):
+        row = rows[p + 1]
+        columns = equations.shapes * (row[first] * row[second])[:, None]
+        before = inverse @ columns
+        through = before @ np.linalg.inv(identity - columns.T @ before)  # HC
+        inverse += through @ before.T
+        duals, blocks = inverse @ targets, inverse[pairs_of[:, :, None], pairs_of[:, None]]
+        for _ in row:
+            parts = columns[pairs_of]
+            change = parts.swapaxes(1, 2) @ (blocks @ parts - through[pairs_of])
+            middles = identity + columns.T @ through + 2 * (change + change.swapaxes(1, 2))
+            matches = duals @ columns - 2 * (duals[pairs_of][:, None] @ parts)[:, 0]
+            gains = (matches * np.linalg.solve(middles, matches[..., None])[..., 0]).sum(axis=1)
+            values = targets @ duals - gains
+            more_flips = row * (rows[p] + rows[p + 2])
+            ion = (priced := values + flip_price * value / signs.size * more_flips).argmin()
+            if priced[ion] > value * (1 - 1e-6):
+                break
+            through -= 2 * inverse[pairs_of[ion]].T @ parts[ion]
+            columns[pairs_of[ion]] *= -1
+            row[ion], value = -row[ion], float(values[ion])
+        inverse -= through @ np.linalg.solve(identity + columns.T @ through, through.T)
+    return rows[1:-1], ridge * value
