@@ -13,14 +13,15 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 
-from ..synthesis import Signs
+from ..synthesis import Floats, Signs
 from .gate import PULSE_GATES, Angle, as_angle
 
 if TYPE_CHECKING:
     import networkx as nx
 
 METADATA_KEY = "ising_blocks"
-_VERSION = 1
+_VERSION = 2
+"""It adds the modes' weights. Reports with none are stored as version 1, for earlier releases."""
 _NOT_GATES = ("barrier", "break_loop", "continue_loop")
 
 Record = dict[str, Any]
@@ -44,6 +45,9 @@ class BlockReport:
     """No fewer pulses could build the graph alone."""
     miss: float | str = 0.0
     """Σ_{i<j} (built − wanted)² in rad², at the values that the circuit is bound to."""
+    weights: Floats | None = None
+    """On a trap with modes, a row for each pulse and a column for each mode. With b the modes'
+    vectors, pulse p has ``J_ij = Σ_m weights[p, m] b_im b_jm``."""
 
     @property
     def num_pulses(self) -> int:
@@ -93,6 +97,7 @@ def block_reports(compiled: QuantumCircuit) -> list[BlockReport]:
                 num_pairwise=block["num_pairwise"],
                 lower_bound=block["lower_bound"],
                 miss=_miss(block, angles),
+                weights=np.array(block["weights"]) if "weights" in block else None,
             )
         )
     return reports
@@ -118,7 +123,8 @@ def with_reports(
     keeps_pulses = is_reported and len(given_pulses) == len(_pulse_angles(source))
     if keeps_pulses and not (blocks or has_moved) and _played(source, _decode(source)["blocks"]):
         return source.metadata
-    document: dict[str, Any] = {"version": _VERSION, "blocks": blocks}
+    version = _VERSION if any("weights" in block for block in blocks) else 1
+    document: dict[str, Any] = {"version": version, "blocks": blocks}
     bound, unbound = _misses(source)
     if bound:
         document["miss"] = bound
@@ -151,10 +157,10 @@ def _decode(compiled: QuantumCircuit) -> dict[str, Any]:
             "This circuit has no block reports. Pass one that was compiled to global pulses."
         )
     document = json.loads(compiled.metadata[METADATA_KEY])
-    if document["version"] != _VERSION:
+    if document["version"] not in range(1, _VERSION + 1):
         raise ValueError(
             f"These block reports have format version {document['version']}, but this release "
-            f"reads version {_VERSION}. Upgrade qiskit-ising-compile."
+            f"reads up to version {_VERSION}. Upgrade qiskit-ising-compile."
         )
     return document
 

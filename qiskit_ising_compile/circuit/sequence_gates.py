@@ -9,7 +9,7 @@ import numpy as np
 from qiskit.circuit import Gate
 from qiskit.circuit.library import HGate, RXGate, RYGate, XGate, ZGate
 
-from ..synthesis import Signs, flip_layers
+from ..synthesis import Floats, Signs, flip_layers
 from .gate import Angle
 from .interaction import Interaction
 
@@ -20,12 +20,14 @@ def sequence_gates(
     angles: Sequence[Angle],
     echoes: bool = False,
     refocused: Sequence[int] = (),
+    couplings: Sequence[Floats] = (),
 ) -> Iterator[tuple[Gate, Sequence[int]]]:
     """Gates and their ions. Together they are ``RZZ(J_ij Σ_p θ_p P_pi P_pj)`` on each pair.
 
     An XX pulse takes one change of basis at each end, and there Z is the flip. A flip that
     ``echoes`` must also undo a detuning, which acts along Z, so it is a half turn about Y.
     Before each XX pulse in ``refocused``, all ions turn by π about X, forth and back in turn.
+    ``couplings`` gives each pulse a J of its own.
     """
     if not angles:
         return
@@ -44,5 +46,5 @@ def sequence_gates(
             turn = math.pi * (-1) ** refocused.index(step)
             yield from ((RXGate(turn * signs[step, ion]), (ion,)) for ion in ions)
         if step < len(angles):
-            yield interaction.gate(angles[step]), ions
+            yield interaction.gate(angles[step], couplings[step] if couplings else None), ions
     yield from basis_change

@@ -36,7 +36,7 @@ def rotation_coupling(trap: Trap, choices: Choices) -> float:
 
     An uneven J serves if the miss has a price, and a fully entangling pulse errs by less than 1.
     """
-    if not (choices.rotations and trap.has_pulses) or choices.options.get("echo"):
+    if not (choices.rotations and trap.has_plain_pulses) or choices.options.get("echo"):
         return 0.0
     if (uniform := uniform_coupling(trap.interaction.native)) is not None:
         return uniform
@@ -73,13 +73,20 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
     has_rotations = rotation_coupling(trap, choices) != 0
     if choices.rotations and options.get("echo"):
         yield "rotations=True cannot act with echo=True, which needs flips. Leave one of them out."
+    elif choices.rotations and not trap.has_plain_pulses:
+        yield (
+            "rotations=True cannot act: it needs a centre-of-mass mode, and none of these modes "
+            "moves all ions alike. Leave it out."
+        )
     elif choices.rotations and not has_rotations:
         yield (
             "rotations=True cannot act: it needs the same J on all pairs, so flips play every "
             "block. A J that is nearly uniform serves with approximate=True and noise."
         )
     is_uniform = uniform_coupling(trap.interaction.native) is not None
-    if choices.place and is_uniform:
+    if choices.place and trap.modes:
+        yield "place=True cannot act with modes, whose pulses have no fixed J. Leave it out."
+    elif choices.place and is_uniform:
         yield "place=True cannot act: J is uniform, so all ions are alike. Give your J as native."
     can_drop = trap.pair_gate or (not is_uniform and has_rotations) or has_gaps(trap)
     if choices.approximate and not prices_miss(trap, choices):

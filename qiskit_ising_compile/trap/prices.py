@@ -16,6 +16,7 @@ import numpy as np
 from ..circuit.gate import FULL_ANGLE
 from ..synthesis import Cost, Floats, Mask, Signs, as_cost, count_flips, price, rounded
 from .events import Channels
+from .mode_weights import shaped_seconds
 from .noise import (
     DepolarizingNoise,
     after_pair_gate,
@@ -44,6 +45,8 @@ class Played(NamedTuple):
     pair_sizes: Floats = np.zeros(0)
     refocused: tuple[int, ...] = ()
     """The XX pulses before which every ion turns by π about X."""
+    shapes: Floats | None = None
+    """For each pulse, the weights of the modes at θ = 1. Zeros, or None, stand for a plain pulse."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -61,9 +64,14 @@ class Prices:
     strength_seconds: float = 0.0
     echo_flip: float | None = None
     """For an X that echoes, on a trap whose flips are Z gates, which do not."""
+    trap: Trap
+    objective: str | Cost | None
 
     def price(self, played: Played) -> float:
         strengths = played.sizes / FULL_ANGLE
+        if self.trap.modes and self.objective in (None, "duration"):
+            lengths = self.pulse_seconds(played) / self.strength_seconds
+            strengths = lengths if self.objective else np.maximum(lengths, strengths)
         strength = np.maximum(strengths - self.least_strength, 0).sum()
         value = price(self.cost, len(strengths), strength, count_flips(played.signs), played.miss)
         if self.pair:
@@ -87,6 +95,9 @@ class Prices:
         return self.flip_seconds + self.pulse_seconds(played)
 
     def pulse_seconds(self, played: Played) -> Floats:
+        if modes := self.trap.modes:
+            weights = played.sizes[:, None] * self.trap.weights(played.shapes, len(played.sizes))
+            return shaped_seconds(modes, weights, self.trap.timing.shortest_pulse)
         strengths = np.maximum(played.sizes / FULL_ANGLE, self.least_strength)
         return strengths * self.strength_seconds
 
@@ -121,25 +132,33 @@ def prices_of(trap: Trap, objective: str | Cost | None, approximate: bool) -> Pr
     size, timing = trap.num_ions, trap.timing
     hazards, pair = _error_costs(trap)
     prices = Prices(
-        cost=hazards, flip_seconds=timing.flip, strength_seconds=size * timing.pulse_per_ion
+        cost=hazards,
+        flip_seconds=timing.flip,
+        strength_seconds=size * timing.pulse_per_ion,
+        trap=trap,
+        objective=objective,
     )
     if objective is None:
         # Δ Hz turn an ion by 2π·Δ·t, and a turn by φ has the infidelity (φ/2)².
         flip = _hazard(after_single_qubit_gate(trap.noise, 0)) if trap.entangler == "ms" else None
         prices = replace(prices, detuning=(math.pi * drifts(trap.noise)[0]) ** 2, echo_flip=flip)
     else:
-        prices, pair = (
-            replace(prices, cost=_pulse_cost(objective, trap)),
-            _pair_cost(objective, timing),
-        )
+        prices = replace(prices, cost=_pulse_cost(objective, trap))
+        pair = _pair_cost(objective, timing)
     if objective in (None, "duration"):
-        least = timing.pulse_exposure(0, size), timing.pair_exposure(0)
+        least = _shortest_pulse(trap) / prices.strength_seconds, timing.pair_exposure(0)
         prices = replace(prices, least_strength=least[0], least_pair_strength=least[1])
     if approximate and (cost := prices.cost).miss is None and hazards != _NO_ERROR:
         # The two units are compared on a pulse such as a QAOA layer has.
         rate = price(cost, 1, 1 / size, size / 4) / price(hazards, 1, 1 / size, size / 4)
         prices = replace(prices, cost=replace(cost, miss=MISS_HAZARD * rate))
     return replace(prices, pair=pair if trap.entangler == "hybrid" else None)
+
+
+def _shortest_pulse(trap: Trap) -> float:
+    if trap.modes is None:
+        return trap.timing.shortest_pulse
+    return float(shaped_seconds(trap.modes, 0 * trap.modes.frequencies, trap.timing.shortest_pulse))
 
 
 def _error_costs(trap: Trap) -> tuple[Cost, Cost]:
@@ -158,8 +177,9 @@ def _error_costs(trap: Trap) -> tuple[Cost, Cost]:
         return _cost(pulse=pulse, flip=flip), _cost(pulse=pair or flip * 1e-6)
     pulse += waiting(size * timing.pulse_per_ion)
     pair += waiting(timing.pair)
+    least = _shortest_pulse(trap) / (size * timing.pulse_per_ion)
     return (
-        _cost(pulse=layer + pulse * timing.pulse_exposure(0, size), strength=pulse, flip=flip),
+        _cost(pulse=layer + pulse * least, strength=pulse, flip=flip),
         _cost(pulse=pair * timing.pair_exposure(0), strength=pair or flip * 1e-6),
     )
 
@@ -169,7 +189,7 @@ def _pulse_cost(objective: str | Cost, trap: Trap) -> Cost:
     if objective != "duration":
         return as_cost(objective, trap.num_ions)
     return Cost(
-        pulse=timing.flip + timing.shortest_pulse, strength=trap.num_ions * timing.pulse_per_ion
+        pulse=timing.flip + _shortest_pulse(trap), strength=trap.num_ions * timing.pulse_per_ion
     )
 
 

@@ -6,13 +6,14 @@ from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 
+import numpy as np
 from qiskit.circuit import Operation
 
 from ..circuit.gate import FULL_ANGLE, Angle
 from ..circuit.interaction import Interaction
 from ..synthesis import Floats
 from .events import Pulse
-from .mode_weights import shaped_seconds, shaped_strength, weights_of
+from .mode_weights import shaped_angles, shaped_seconds, shaped_strength, weights_of
 from .modes import Modes
 from .noise import Noise
 from .timing import Timing
@@ -51,6 +52,21 @@ class Trap:
     def has_plain_pulses(self) -> bool:
         """A *plain* pulse has the interaction's own J, where a *shaped* one has another."""
         return self.has_pulses and (self.modes is None or self.plain_weights is not None)
+
+    def weights(self, shapes: Floats | None, num_pulses: int) -> Floats:
+        """The modes' weights in each pulse at θ = 1. A shape of zeros, or none, is a plain pulse."""
+        assert self.modes is not None
+        plain = 0 * self.modes.frequencies if self.plain_weights is None else self.plain_weights
+        if shapes is None:
+            return np.tile(plain, (num_pulses, 1))
+        return np.where(shapes.any(axis=1, keepdims=True), shapes, plain)
+
+    def couplings(self, shapes: Floats | None, num_pulses: int) -> list[Floats]:
+        """The J of each such pulse."""
+        own, modes = self.interaction.couplings, self.modes
+        if shapes is None or modes is None:
+            return [own] * num_pulses
+        return [shaped_angles(modes, shape) if shape.any() else own for shape in shapes]
 
     def read_pulse(
         self, gate: Operation, ions: Sequence[int]

@@ -8,6 +8,7 @@ import json
 from collections.abc import Iterable
 from typing import Any
 
+import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ...circuit.reports import BlockReport, block_reports
@@ -23,13 +24,14 @@ def as_csv(result: PulseSequence | Program) -> bytes:
         pulses = zip(result.strengths.tolist(), result.signs.tolist(), strict=True)
         rows = [[index, strength, *signs] for index, (strength, signs) in enumerate(pulses, 1)]
     else:
-        header = ["block", "pulse", "theta"]
+        header, rows, modes = ["block", "pulse", "theta"], [], result.backend.modes
         header += [f"ion {ion}" for ion in range(result.circuit.num_qubits)]
-        rows = [
-            [number, index, f"({angle})" if isinstance(angle, str) else angle, *signs.tolist()]
-            for number, block in enumerate(blocks_of(result), 1)
-            for index, (angle, signs) in enumerate(zip(block.angles, block.signs, strict=True), 1)
-        ]
+        header += [f"mode {mode}" for mode in range(len(modes.frequencies) if modes else 0)]
+        for number, block in enumerate(blocks_of(result), 1):
+            for index, angle in enumerate(block.angles):
+                weights = [] if block.weights is None else block.weights[index].tolist()
+                theta = f"({angle})" if isinstance(angle, str) else angle
+                rows.append([number, index + 1, theta, *block.signs[index].tolist(), *weights])
     return csv_bytes([header, *rows])
 
 
@@ -45,6 +47,10 @@ def as_json(result: PulseSequence | Program) -> bytes:
     }
     if result.approximates and result.miss:  # A reader of version 1 would take it for exact.
         table |= {"version": 2, "miss": result.miss}
+    if modes := result.backend.modes:  # And a reader of version 2 would take the pulses for plain.
+        table |= {"version": 3, "vectors": modes.vectors.tolist()}
+        for listed, block in zip(table["blocks"], blocks, strict=True):
+            listed["weights"] = np.asarray(block.weights).tolist()
     return f"{json.dumps(table)}\n".encode()
 
 

@@ -10,6 +10,7 @@ import zlib
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cache
+from itertools import groupby
 
 import numpy as np
 
@@ -60,10 +61,11 @@ def check_order(steps: Sequence[Step], gathered: Sequence[Turn | Fence | Block])
     _require(tally(before) == tally(after), "Gathering blocks moved a coupling too far")
 
 
-def check_block(block: Block, plan: Plan, native: Floats | None) -> None:
+def check_block(block: Block, plan: Plan, couplings: list[Floats], ions: list[int]) -> None:
     """The matrix of angles that a plan builds, with what it reports as missed, against the block's.
 
-    Unbound parameters get values that no coincidence of the circuit's can share.
+    ``couplings`` has the J of each pulse, and the plan is for these ``ions`` of it. Unbound
+    parameters get values that no coincidence of the circuit's can share.
     """
     number = cache(_sample)
     size = plan.signs.shape[1]
@@ -72,7 +74,11 @@ def check_block(block: Block, plan: Plan, native: Floats | None) -> None:
     ]
     wanted = _matrix([(a, b, x if type(x) is float else number(x)) for a, b, x in block], size)
     thetas = np.array([x if type(x) is float else number(x) for x in plan.thetas])
-    built = (plan.signs.T * thetas) @ plan.signs * (1 if native is None else native)
+    built = np.zeros((size, size), complex)
+    for _, run in groupby(range(len(thetas)), lambda pulse: id(couplings[pulse])):
+        pulses = list(run)
+        summed = (plan.signs[pulses].T * thetas[pulses]) @ plan.signs[pulses]
+        built += summed * couplings[pulses[0]][np.ix_(ions, ions)]
     built = built + _matrix(pairs, size) + sum(number(s) * m for s, m in plan.missed.items())
     if plan.half_turns is not None:
         built = built + math.pi * np.rint(plan.half_turns)

@@ -10,7 +10,6 @@ import numpy as np
 from ...synthesis import Floats, Pulses, echoed, halved, negated
 from ...trap.prices import Prices
 from .plan import Plan
-from .sums import combine
 
 _REFOCUSING_LAYERS = (2, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64)
 
@@ -24,14 +23,14 @@ def with_best_echo(plan: Plan, prices: Prices) -> Plan:
         return min([plan, *_refocusings(plan, prices)], key=lambda each: prices.rank(each.played))
     rows = _numbered(plan)
     turned = negated(rows, prices.seconds(plan.played))
-    options = [plan, _renumbered(plan, turned, 1), with_full_echo(plan), _halved(plan)]
+    options = [plan, _renumbered(plan, turned, 1), with_full_echo(plan, prices), _halved(plan)]
     return min(options, key=lambda each: prices.rank(each.played))
 
 
-def with_full_echo(plan: Plan) -> Plan:
+def with_full_echo(plan: Plan, prices: Prices) -> Plan:
     """Σ_p |θ_p| P_pi = 0 on every ion, whatever values the parameters take."""
     scales = {scale for angle in plan.angles for scale in angle}
-    if len(scales) > 1:
+    if len(scales) > 1 or prices.trap.modes:  # With modes, time is not in proportion to θ.
         return _halved(plan)
     (scale,) = scales
     factors = np.array([angle[scale] for angle in plan.angles])
@@ -61,14 +60,8 @@ def _cut(plan: Plan, edges: Floats, cuts: Floats) -> Plan:
     times = np.union1d(edges, cuts)
     order = np.searchsorted(edges, times[:-1], "right") - 1
     shares = np.diff(times) / np.diff(edges)[order]
-    pieces = zip(order.tolist(), shares.tolist(), strict=True)
-    return replace(
-        plan,
-        signs=plan.signs[order],
-        angles=[combine([plan.angles[index]], [share]) for index, share in pieces],
-        sizes=plan.sizes[order] * shares,
-        refocused=tuple(np.searchsorted(times, cuts).tolist()),
-    )
+    refocused = tuple(np.searchsorted(times, cuts).tolist())
+    return replace(plan.in_parts(plan.signs[order], order, shares), refocused=refocused)
 
 
 def _halved(plan: Plan) -> Plan:
@@ -82,6 +75,4 @@ def _numbered(plan: Plan) -> Pulses:
 
 def _renumbered(plan: Plan, pulses: Pulses, share: float) -> Plan:
     order = np.rint(pulses.strengths / share).astype(int) - 1
-    angles = [combine([plan.angles[index]], [share]) for index in order]
-    sizes = plan.sizes[order] * share
-    return replace(plan, signs=pulses.signs, angles=angles, sizes=sizes, is_echoed=True)
+    return replace(plan.in_parts(pulses.signs, order, np.full(len(order), share)), is_echoed=True)

@@ -27,7 +27,7 @@ from .rounding import slack, snapped
 from .steps import Block
 
 # Weightings remembered for each set of edges. A cap keeps the time linear in the number of layers.
-_REMEMBERED = 16
+REMEMBERED = 16
 _SHARE_WORTH_A_SEARCH = 1 / 6
 
 
@@ -60,7 +60,7 @@ class GraphCache:
             native = self.coupling * (1 - np.eye(len(options.native)))
             options = replace(options, native=None if abs(self.coupling - 1) < 1e-10 else native)
         self.options = options
-        self._known: dict[bytes, deque[_Solved]] = defaultdict(lambda: deque(maxlen=_REMEMBERED))
+        self._known: dict[bytes, deque[_Solved]] = defaultdict(lambda: deque(maxlen=REMEMBERED))
         self._edges: set[frozenset[tuple[int, int]]] = set()
         self._num_edges = 0
 
@@ -84,7 +84,7 @@ class GraphCache:
             weights, factor = snapped(upper[edges])
             upper[edges] = weights
             cost = _cost_at(costs[0], factor)
-            options = replace(self.options, objective=cost, echo=False, effort=self._effort(edges))
+            options = replace(self.options, objective=cost, echo=False, effort=self.effort(edges))
             solved = _Solved(weights, cost.miss, find_solutions(upper + upper.T, options))
             known.append(solved)
         found = []
@@ -95,7 +95,7 @@ class GraphCache:
         fewest = solved.solutions.bounds.pulses
         return found, min(fewest, *(len(pulses) for pulses, _ in found))
 
-    def _effort(self, edges: Mask) -> int:
+    def effort(self, edges: Mask) -> int:
         """A search saves a few per cent on a sparse graph, and takes long.
 
         So the default effort spends one there only if the graph is a good part of the circuit.
@@ -108,14 +108,19 @@ class GraphCache:
     def _recall(
         self, angles: Floats, cost: Cost, known: deque[_Solved]
     ) -> tuple[_Solved | None, float]:
-        largest = np.abs(angles).argmax()
         for solved in known:
-            factor = float(angles[largest] / solved.weights[largest])
-            fits = (np.abs(factor * solved.weights - angles) <= slack(angles)).all()
+            factor = multiple(angles, solved.weights)
             is_playable = factor > 0 or self.options.signed
-            if fits and is_playable and solved.serves(_cost_at(cost, factor)):
+            if factor and is_playable and solved.serves(_cost_at(cost, factor)):
                 return solved, factor
         return None, 0.0
+
+
+def multiple(angles: Floats, weights: Floats) -> float:
+    """The factor that makes the weights into the angles, up to rounding. 0 if there is none."""
+    largest = np.abs(angles).argmax()
+    factor = float(angles[largest] / weights[largest])
+    return factor if (np.abs(factor * weights - angles) <= slack(angles)).all() else 0.0
 
 
 def is_sparse(edges: Mask) -> bool:

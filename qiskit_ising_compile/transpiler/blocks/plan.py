@@ -13,7 +13,7 @@ import numpy as np
 
 from ...circuit.gate import Angle
 from ...circuit.reports import Record
-from ...synthesis import Floats, Pulses, Signs, shared_rows
+from ...synthesis import Floats, Indices, Pulses, Signs, shared_rows
 from ...trap.prices import Played
 from .sums import Sum, add_up, combine, summands
 from .terms import Term
@@ -38,6 +38,8 @@ class Plan:
     refocused: tuple[int, ...] = ()
     """The XX pulses before which every ion turns by π about X. Their number is even."""
     lower_bound: int = 0
+    shapes: Floats | None = None
+    """For each pulse, the weights of the modes at θ = 1. Zeros, or None, stand for a plain pulse."""
 
     @cached_property
     def thetas(self) -> list[Angle]:
@@ -46,7 +48,18 @@ class Plan:
     @property
     def played(self) -> Played:
         pairs = len(self.pairwise), self.pair_sizes
-        return Played(self.signs, self.sizes, self.miss, *pairs, self.refocused)
+        return Played(self.signs, self.sizes, self.miss, *pairs, self.refocused, self.shapes)
+
+    def in_parts(self, signs: Signs, order: Indices, shares: Floats) -> Plan:
+        """With new pulses, each a share of the pulse that ``order`` names."""
+        parts = zip(order.tolist(), shares.tolist(), strict=True)
+        return replace(
+            self,
+            signs=signs,
+            angles=[combine([self.angles[index]], [share]) for index, share in parts],
+            sizes=self.sizes[order] * shares,
+            shapes=None if self.shapes is None else self.shapes[order],
+        )
 
     def factors(self) -> Floats:
         """F with F·s = (θ, 1) for the terms' scales s, the inexact first.
@@ -79,8 +92,16 @@ def scaled(plan: Plan, scale: Angle, unit: float) -> Plan:
 
 
 def joined(plans: list[Plan]) -> Plan:
-    """Several terms at once: equal rows become one pulse, and equal pairs one gate."""
-    rows, which = shared_rows(np.concatenate([plan.signs for plan in plans]))
+    """Several terms at once: plain pulses of equal rows become one, and so do equal pairs."""
+    signs, shapes = np.concatenate([plan.signs for plan in plans]), None
+    is_shaped = np.concatenate([[plan.shapes is not None] * len(plan.signs) for plan in plans]) > 0
+    rows, which = shared_rows(signs[~is_shaped])
+    if is_shaped.any():
+        shapes = np.concatenate([plan.shapes for plan in plans if plan.shapes is not None])
+        places = len(rows) + np.cumsum(is_shaped) - 1
+        places[~is_shaped] = which
+        shapes = np.concatenate([np.zeros((len(rows), shapes.shape[1])), shapes])
+        rows, which = np.concatenate([rows, signs[is_shaped]]), places
     parts: list[list[Sum]] = [[] for _ in rows]
     for row, angle in zip(which, (a for plan in plans for a in plan.angles), strict=True):
         parts[row].append(angle)
@@ -100,6 +121,7 @@ def joined(plans: list[Plan]) -> Plan:
         np.sum(turns, axis=0) if turns else None,
         {scale: missed for plan in plans for scale, missed in plan.missed.items()},
         sum(plan.miss for plan in plans),
+        shapes=shapes,
     )
 
 

@@ -13,6 +13,7 @@ from ...synthesis import (
     Pulses,
     build_couplings,
     divide_native,
+    lower_bounds_for,
     pulses_for_edges,
     simpler_graphs,
 )
@@ -21,13 +22,16 @@ from .echo import with_best_echo, with_full_echo
 from .graph_cache import GraphCache
 from .plan import Plan, joined, plan_of, scaled
 from .rounding import slack
+from .shaping import Shaper
 from .terms import Term, Weights
 from .wraps import promising_wraps
 
 
 class Planner:
-    def __init__(self, graphs: GraphCache, num_ions: int, prices: Prices) -> None:
-        self._graphs, self._size, self.prices = graphs, num_ions, prices
+    def __init__(
+        self, graphs: GraphCache, shaper: Shaper | None, num_ions: int, prices: Prices
+    ) -> None:
+        self._graphs, self._shaper, self._size, self.prices = graphs, shaper, num_ions, prices
         self._options, self._is_hybrid = graphs.options, prices.pair is not None
 
     def with_miss(self, factor: float | None) -> Planner:
@@ -35,7 +39,7 @@ class Planner:
         if (cost := self.prices.cost).miss is None:
             return self
         cost = replace(cost, miss=None if factor is None else cost.miss * factor)
-        return Planner(self._graphs, self._size, replace(self.prices, cost=cost))
+        return Planner(self._graphs, self._shaper, self._size, replace(self.prices, cost=cost))
 
     def plan(self, terms: list[Term]) -> Plan:
         if len(terms) > 1:
@@ -47,7 +51,7 @@ class Planner:
             if np.linalg.matrix_rank(factors) < factors.shape[1]:  # Its miss could not be told.
                 return self._plan_exactly(terms)
         if plan.angles and self._options.echo:
-            return with_full_echo(plan)
+            return with_full_echo(plan, self.prices)
         if plan.angles and self.prices.detuning:
             return with_best_echo(plan, self.prices)
         return plan
@@ -70,14 +74,15 @@ class Planner:
 
     def _plan_terms(self, terms: list[Term]) -> Plan:
         # A term on one edge shares more rows with the others in the edge basis than solved alone.
-        can_share = self._options.signed and not self._is_hybrid
+        has_basis = self._options.signed and self.prices.trap.has_plain_pulses
+        can_share = has_basis and not self._is_hybrid
         shares = [can_share and len(t.weights) == 1 and self._is_reachable(t) for t in terms]
         apart = [
             self._in_edge_basis(term) if shared else self._plan_term(term)
             for term, shared in zip(terms, shares, strict=True)
         ]
         options = [joined(apart)]
-        if not all(shares) and self._options.signed and all(map(self._is_reachable, terms)):
+        if not all(shares) and has_basis and all(map(self._is_reachable, terms)):
             options.append(joined([self._in_edge_basis(term) for term in terms]))
         if self._is_hybrid:
             options.append(joined([self._all_pairwise(term) for term in terms]))
@@ -106,8 +111,9 @@ class Planner:
 
     def _plan_modulo_pi(self, left: Floats, turns: Floats) -> Plan:
         plan, coupling = self._plan_matrix(left), self._graphs.coupling
-        if not coupling or plan.sizes.max(initial=0) * abs(coupling) <= FULL_ANGLE:
+        if plan.shapes is not None or plan.sizes.max(initial=0) * abs(coupling or 0) <= FULL_ANGLE:
             return replace(plan, half_turns=turns)
+        assert coupling
         # With uniform J, a whole pulse of θ·J = π is also only Z gates.
         thetas, period = np.array(plan.thetas), np.pi / abs(coupling)
         extra = np.rint(thetas / period) if self._options.signed else np.floor(thetas / period)
@@ -138,7 +144,7 @@ class Planner:
         native = self._options.native
         reachable = angles if native is None else angles * (native != 0)
         yield reachable
-        if not reachable.any():
+        if not (reachable.any() and self.prices.trap.has_plain_pulses):
             return
         weights, fixed = divide_native(reachable, native)
         if self.prices.cost.miss is not None:  # Weights that are nearly equal count as equal.
@@ -152,9 +158,38 @@ class Planner:
         if not by_pulses.any():
             none = Pulses(np.ones((0, self._size), np.int8), np.zeros(0), "")
             return self._completed(plan_of(none), angles, by_pulses, by_pulses)
+        if self._shaper and np.array_equal(by_pulses, angles):
+            return replace(self._shaped_or_plain(angles, self._shaper), lower_bound=1)
+        return self._plain(angles, by_pulses)
+
+    def _plain(self, angles: Floats, by_pulses: Floats) -> Plan:
+        if not self.prices.trap.has_plain_pulses:
+            raise ValueError(
+                f"method={self._options.method!r} needs pulses that couple all pairs alike, and "
+                "none of these modes moves all ions alike. Use method='auto'."
+            )
         found, bound = self._graphs.solve(by_pulses, self.prices.linear_costs())
         plans = [self._completed(plan_of(p), angles, by_pulses, built) for p, built in found]
         return replace(self._best(plans), lower_bound=bound)
+
+    def _shaped_or_plain(self, angles: Floats, shaper: Shaper) -> Plan:
+        """Plain pulses can win where the weights have a pattern, or the modes are few."""
+        prices, plans = self.prices, []
+        try:
+            found = shaper.plans(angles, prices, self._graphs.effort(np.triu(angles) != 0))
+            plans = [self._completed(plan, angles, angles, built) for plan, built in found]
+        except ValueError:  # Such as a pair that no mode joins.
+            if self._is_hybrid:
+                plans = [self._split(angles, 0 * angles)]
+            elif not prices.trap.has_plain_pulses:
+                raise
+        if not prices.trap.has_plain_pulses:
+            return self._best(plans)
+        if plans and prices.cost.miss is None and not self._options.tolerance:
+            fewest = lower_bounds_for(angles, self._options).pulses
+            if prices.cost.pulse * fewest > prices.price((best := self._best(plans)).played):
+                return best
+        return self._best([self._plain(angles, angles), *plans])
 
     def _completed(self, plan: Plan, angles: Floats, aimed: Floats, built: Floats) -> Plan:
         missed = _left_over(angles, built)

@@ -36,6 +36,7 @@ from .plan import Plan, describe
 from .planner import Planner
 from .repeats import count_repeats, order_note
 from .rounding import is_free
+from .shaping import Shaper
 from .steps import Block, Coupling, Fence, Turn
 from .sums import Phase
 from .swaps import without_swaps
@@ -61,7 +62,8 @@ class Shared:
 
     liberties: Liberties
     graphs: dict[tuple[int, ...], GraphCache] = field(default_factory=dict)
-    """By the ions in use."""
+    shapers: dict[tuple[int, ...], Shaper] = field(default_factory=dict)
+    """Both by the ions in use."""
     gathered: dict[Hashable, _Gathered] = field(default_factory=dict)
     routes: dict[Hashable, Any] = field(default_factory=dict)
     """For rotations."""
@@ -82,7 +84,11 @@ class Rewriter:
         self._options = options
         self._graphs = shared.graphs.setdefault(tuple(self._used), GraphCache(options))
         prices = prices_of(trap, choices.objective, choices.approximate)
-        self._planner = Planner(self._graphs, len(self._used), prices)
+        shaper = None
+        if trap.modes and options.method == "auto":
+            shaper = Shaper(trap.modes, self._used, options)
+            shaper = shared.shapers.setdefault(tuple(self._used), shaper)
+        self._planner = Planner(self._graphs, shaper, len(self._used), prices)
         self._may_miss = prices.cost.miss is not None or bool(options.tolerance)
         self._is_in_body = False
 
@@ -124,7 +130,7 @@ class Rewriter:
         dag, phase = circuit_to_dag(circuit.copy_empty_like()), Phase()
         dag.add_qubits([Qubit() for _ in range(len(ions) - circuit.num_qubits)])
         qubits = [dag.qubits[position] for position in np.argsort(ions)]
-        writer = Writer(dag, qubits, self._used, self._interaction, phase, self.is_given)
+        writer = Writer(dag, qubits, self._used, self._trap, phase, self.is_given)
         steps = gathered.steps
         self._graphs.expect(step for step in steps if isinstance(step, list))
         counts = count_repeats(steps, len(ions)) if self._may_miss else repeat(1.0)
@@ -157,7 +163,7 @@ class Rewriter:
         return None
 
     def _fewest_pulses(self, gathered: _Gathered) -> int:
-        if self._may_miss or self._trap.pair_gate or not self._graphs.coupling:
+        if self._may_miss or self._trap.pair_gate or self._trap.modes or not self._graphs.coupling:
             return 0
         blocks = (step for step in gathered.steps if isinstance(step, list))
         return sum(fewest_pulses(block, len(self._used)) for block in blocks)
@@ -169,7 +175,7 @@ class Rewriter:
         if not self._trap.pair_gate and self._planner.prices.cost.miss is None:
             self._check_reachable(terms)
         plan = self._planner.with_miss(repeats).plan(terms)
-        check_block(block, plan, self._options.native)
+        check_block(block, plan, self._trap.couplings(plan.shapes, len(plan.angles)), self._used)
         return terms, plan
 
     def _write_plan(
@@ -179,7 +185,10 @@ class Rewriter:
         if plan.angles or plan.pairwise or plan.miss:
             ions = [self.ion_of[ion] for ion in self._used]
             signs = signs[:, np.argsort(self.ion_of)]  # A report names the ions that play it.
-            self.blocks.append(describe(terms, plan, signs, ions, repeats, first_pulse))
+            record = describe(terms, plan, signs, ions, repeats, first_pulse)
+            if self._trap.modes:
+                record["weights"] = self._trap.weights(plan.shapes, len(signs)).tolist()
+            self.blocks.append(record)
             self.miss += plan.miss * repeats
 
     def _check_reachable(self, terms: list[Term]) -> None:
@@ -205,8 +214,8 @@ class Rewriter:
             return self._all_ions(ions)
         has_angle = bool(getattr(operation, "params", None))
         # With no parameter it is a user's layer that happens to be one pulse, and so a block.
-        theta = self._interaction.angle_of(operation, ions) if has_angle else None
-        if theta is not None and (self._trap.signed or not isinstance(theta, float) or theta > 0):
+        found = self._trap.read_pulse(operation, ions) if has_angle else None
+        if found and (self._trap.signed or not isinstance(found[0], float) or found[0] > 0):
             return ions
         return None
 
@@ -219,8 +228,8 @@ class Rewriter:
             operation = type(operation)(len(ions), len(clbits))
         elif _spans_trap(operation):
             operation = operation.replace_blocks(self._bodies(operation, ions))
-        elif (theta := self._interaction.angle_of(operation, ions)) is not None:
-            pulse = self._interaction.gate(theta)
+        elif found := self._trap.read_pulse(operation, ions):
+            pulse = self._interaction.gate(*found[:2])
             pulse.label = operation.label or pulse.label
             self.is_given.append(True)
             return Fence(pulse, sorted(ions))

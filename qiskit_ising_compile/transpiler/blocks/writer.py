@@ -5,7 +5,6 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
-from itertools import repeat
 
 import numpy as np
 from qiskit.circuit import Clbit, Operation, Qubit
@@ -13,9 +12,9 @@ from qiskit.circuit.library import RYGate, RZGate, RZZGate
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.synthesis import OneQubitEulerDecomposer
 
-from ...circuit.interaction import Interaction
 from ...circuit.sequence_gates import sequence_gates
 from ...synthesis import Floats, Signs
+from ...trap.trap import Trap
 from .plan import Plan
 from .steps import Fence, Matrix, Turn, turn_about_z
 from .sums import Phase, add_up, combine, summands
@@ -31,12 +30,12 @@ class Writer:
         dag: DAGCircuit,
         qubits: Sequence[Qubit],
         used: Sequence[int],
-        interaction: Interaction,
+        trap: Trap,
         phase: Phase,
         is_given: list[bool],
     ) -> None:
         self.dag, self.qubits, self._used = dag, list(qubits), used
-        self._interaction, self._phase, self._is_given = interaction, phase, is_given
+        self._trap, self._phase, self._is_given = trap, phase, is_given
         self._trap_qubits = tuple(qubits)
         self._spare = sorted(set(range(len(qubits))) - set(used))
         self._turns: dict[int, list[Turn]] = defaultdict(list)
@@ -67,14 +66,18 @@ class Writer:
         if plan.angles:
             self.flush()
         echo = plan.is_echoed, plan.refocused
-        for gate, ions in sequence_gates(self._interaction, signs, plan.thetas, *echo):
+        couplings, interaction = (
+            self._trap.couplings(plan.shapes, len(signs)),
+            self._trap.interaction,
+        )
+        for gate, ions in sequence_gates(interaction, signs, plan.thetas, *echo, couplings):
             self.gate(gate, ions)
         for (first, second), angle in plan.pairwise.items():
             self._write(RZZGate(add_up(summands(angle))), [used[first], used[second]])
         if plan.half_turns is not None:
             self._half_turns(plan.half_turns)
         if self._spare and plan.angles:
-            self._undo_spare_ions(plan)
+            self._undo_spare_ions(plan, couplings)
         return signs
 
     def flush(self, ions: Sequence[int] | None = None) -> None:
@@ -107,10 +110,13 @@ class Writer:
         for index in np.flatnonzero(turns.sum(axis=1) % 2).tolist():
             self.turn(Turn(self._used[index], np.diag([1, -1 + 0j])))
 
-    def _undo_spare_ions(self, plan: Plan) -> None:
+    def _undo_spare_ions(self, plan: Plan, couplings: list[Floats]) -> None:
         """A coupling to an ion in |0⟩ is an RZ, and one between two such ions is a phase."""
-        couplings = self._interaction.couplings[:, self._spare]
-        self._phase.add(*summands(combine(plan.angles, repeat(couplings[self._spare].sum() / 4))))
+        sums = {id(each): each for each in couplings}
+        sums = {key: each[:, self._spare].sum(axis=1) for key, each in sums.items()}
+        fields = np.array([sums[id(each)] for each in couplings])
+        shared = fields[:, self._spare].sum(axis=1) / 4
+        self._phase.add(*summands(combine(plan.angles, shared.tolist())))
         for ion, column in zip(self._used, plan.signs.T, strict=True):
-            factors = (column * -couplings[ion].sum()).tolist()
+            factors = (column * -fields[:, ion]).tolist()
             self.turn(turn_about_z(ion, add_up(summands(combine(plan.angles, factors)))))

@@ -1,0 +1,98 @@
+"""Plans of pulses that are shaped over a trap's modes, with each graph solved once."""
+
+from __future__ import annotations
+
+import math
+from collections import defaultdict, deque
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+import numpy as np
+
+from ...circuit.gate import FULL_ANGLE
+from ...synthesis import Floats, Options, Pulses, ShapedSequence, rescaled, shaped_sequences
+from ...trap.mode_weights import shaped_strength, weakest
+from ...trap.modes import Modes
+from ...trap.prices import Prices
+from .graph_cache import REMEMBERED, multiple
+from .plan import Plan, plan_of
+
+_STRONGEST = 2.0
+"""The strength of θ = π, past which no plain pulse goes."""
+
+
+class _Solved(NamedTuple):
+    angles: Floats
+    miss_price: float | None
+    sequences: list[ShapedSequence]
+
+
+class Shaper:
+    """For the ions in use. What a pulse does to the others is undone by RZ gates."""
+
+    def __init__(self, modes: Modes, ions: Sequence[int], options: Options) -> None:
+        self._modes, self._vectors, self._options = modes, modes.vectors[list(ions)], options
+        self._known: dict[bytes, deque[_Solved]] = defaultdict(lambda: deque(maxlen=REMEMBERED))
+        self.enough = math.ceil(len(ions) / 2) + 1
+        """The pulses that any angles need at most, given all the modes."""
+
+    def plans(self, angles: Floats, prices: Prices, effort: int) -> list[tuple[Plan, Floats]]:
+        """Those that may be the cheapest, each with the angles that it builds."""
+        known = self._known[np.packbits(angles != 0).tobytes()]
+        for solved in known:
+            factor = multiple(angles.ravel(), solved.angles.ravel())
+            if factor and _is_near(rescaled(prices.cost, factor).miss, solved.miss_price):
+                break
+        else:
+            solved, factor = (
+                _Solved(angles, prices.cost.miss, self._search(angles, prices, effort)),
+                1,
+            )
+            known.append(solved)
+        found = [
+            (self._plan(each, factor), factor * each.couplings if each.miss else angles)
+            for each in solved.sequences
+        ]
+        if cap := self._options.tolerance * np.abs(angles).max():
+            found = [each for each in found if np.abs(each[1] - angles).max() <= cap]
+            if not found:
+                return self.plans(
+                    angles, replace(prices, cost=replace(prices.cost, miss=None)), effort
+                )
+        # The very fewest pulses can be a thousand times as strong as one more, which a count hides.
+        sane = [each for each in found if each[0].sizes.max(initial=0) <= _STRONGEST * FULL_ANGLE]
+        short = [each for each in found if len(each[0].angles) <= self.enough]
+        if prices.cost.strength or not short:
+            return found
+        return [*sane, min(short, key=lambda each: each[0].sizes.sum())]
+
+    def _search(self, angles: Floats, prices: Prices, effort: int) -> list[ShapedSequence]:
+        options = self._options
+        return shaped_sequences(
+            angles,
+            self._vectors,
+            prices.cost,
+            num_ions=len(self._modes.vectors),
+            exact_price=lambda each: prices.price(
+                self._plan(each, 1).played._replace(miss=each.miss)
+            ),
+            effort=effort,
+            seed=options.seed,
+            time_limit=options.time_limit,
+            progress=options.progress,
+        )
+
+    def _plan(self, sequence: ShapedSequence, factor: float) -> Plan:
+        """Each shape has the strength of a plain pulse of the same θ, and θ is positive."""
+        weights = weakest(self._modes, factor * sequence.weights)
+        thetas = FULL_ANGLE * shaped_strength(self._modes, weights)
+        kept = thetas > 0
+        plan = plan_of(Pulses(sequence.signs[kept], thetas[kept], "shaped"))
+        return replace(plan, shapes=weights[kept] / thetas[kept, None])
+
+
+def _is_near(miss_price: float | None, searched_at: float | None) -> bool:
+    if miss_price is None or searched_at is None:
+        return miss_price is searched_at
+    return searched_at / 4 <= miss_price <= searched_at * 4
