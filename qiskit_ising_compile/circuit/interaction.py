@@ -53,11 +53,6 @@ class Interaction:
         gate.native = self.native if couplings is None or couplings is self.couplings else couplings
         return gate
 
-    def angle_of(self, gate: Operation, ions: Sequence[int]) -> Angle | None:
-        """θ, if the gate on these ions is a pulse with this J."""
-        found = self.read(gate, ions)
-        return found[0] if found and found[1] is self.couplings else None
-
     def read(self, gate: Operation, ions: Sequence[int]) -> tuple[Angle, Floats] | None:
         """θ and J, with row i for ion i, if the gate is a pulse of this spelling with any J.
 

@@ -46,7 +46,7 @@ class Played(NamedTuple):
     refocused: tuple[int, ...] = ()
     """The XX pulses before which every ion turns by π about X."""
     shapes: Floats | None = None
-    """For each pulse, the weights of the modes at θ = 1. Zeros, or None, stand for a plain pulse."""
+    """For each pulse, the weights of the modes at θ = 1. Zeros, or None, mean a plain pulse."""
 
 
 @dataclass(frozen=True, kw_only=True)

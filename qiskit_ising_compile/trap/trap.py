@@ -46,7 +46,7 @@ class Trap:
     @cached_property
     def plain_weights(self) -> Floats | None:
         """The weights of the modes in a uniform pulse of θ = 1, if they can play one."""
-        return self.modes and weights_of(self.modes, self.interaction.couplings)
+        return weights_of(self.modes, self.interaction.couplings) if self.modes else None
 
     @property
     def has_plain_pulses(self) -> bool:
@@ -54,7 +54,7 @@ class Trap:
         return self.has_pulses and (self.modes is None or self.plain_weights is not None)
 
     def weights(self, shapes: Floats | None, num_pulses: int) -> Floats:
-        """The modes' weights in each pulse at θ = 1. A shape of zeros, or none, is a plain pulse."""
+        """The modes' weights in each pulse at θ = 1. A shape of zeros, or none, is plain."""
         assert self.modes is not None
         plain = 0 * self.modes.frequencies if self.plain_weights is None else self.plain_weights
         if shapes is None:
@@ -77,7 +77,7 @@ class Trap:
         theta, couplings = found
         if couplings is self.interaction.couplings:
             return (theta, couplings, self.plain_weights) if self.has_plain_pulses else None
-        weights = self.modes and weights_of(self.modes, couplings)
+        weights = weights_of(self.modes, couplings) if self.modes else None
         return None if weights is None else (theta, couplings, weights)
 
     def pulse(

@@ -39,7 +39,7 @@ class Plan:
     """The XX pulses before which every ion turns by π about X. Their number is even."""
     lower_bound: int = 0
     shapes: Floats | None = None
-    """For each pulse, the weights of the modes at θ = 1. Zeros, or None, stand for a plain pulse."""
+    """For each pulse, the weights of the modes at θ = 1. Zeros, or None, mean a plain pulse."""
 
     @cached_property
     def thetas(self) -> list[Angle]:
