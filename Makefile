@@ -4,12 +4,12 @@ BIN = $(VENV)/bin
 # A folder of OpenQASM or QPY files for `make bench-circuits`.
 CIRCUITS ?= examples
 BENCHMARKS ?= pulses strength miss miss_estimate rotations noise shortest_pulse echo \
-	transpile_speed judge simulation_speed estimate_speed
+	transpile_speed judge simulation_speed estimate_speed drives
 
 .PHONY: demo test lint bench bench-circuits notebooks
 
 demo: $(VENV)/.installed
-	$(BIN)/ising-compile examples/gaussian10.csv --rotations --approximate --simulate --shots 100000
+	$(BIN)/ising-compile examples/gaussian10.csv --trap examples/trap.toml --noise 0.01 --shots 100000 --simulate
 
 # One thread a worker: Aer's and NumPy's own threads only get in each other's way.
 test: $(VENV)/.installed-dev

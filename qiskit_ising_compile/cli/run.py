@@ -115,12 +115,13 @@ def _compile(problem: Problem, flags: Namespace) -> Outcome:
 
 def _trap(flags: Namespace) -> dict[str, Any]:
     """Keywords of the backend: the file's, under the flags."""
+    given = {"num_qubits": flags.ions, "entangler": flags.entangler, "noise": flags.noise}
+    given = {name: value for name, value in given.items() if value is not None}
     try:
-        trap = {"noise": None} | (read_trap(flags.trap, flags.ions) if flags.trap else {})
+        trap = {"noise": None} | (read_trap(flags.trap, flags.ions, given) if flags.trap else {})
     except OSError as error:
         raise ValueError(f"{flags.trap}: {error.strerror}") from error
-    given = {"num_qubits": flags.ions, "entangler": flags.entangler, "noise": flags.noise}
-    trap |= {name: value for name, value in given.items() if value is not None}
+    trap |= given
     if trap["noise"] is None and (flags.simulate or flags.approximate):
         trap["noise"] = DepolarizingNoise(0.01)
     return trap

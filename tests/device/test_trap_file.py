@@ -35,8 +35,7 @@ def load(tmp_path):
 def test_the_example_as_any_editor_saves_it(load, encoding):
     trap = load(f"# 5 µs\n{EXAMPLE.read_text()}".replace("\n", "\r\n"), encoding)
     chain = IonChain(10, axial_frequency=0.5e6, radial_frequency=4e6)
-    wanted = chain.couplings(detuning=50e3, rabi_frequency=200e3)
-    np.testing.assert_allclose(trap.interaction.couplings, wanted)
+    assert trap.modes == Modes.of_chain(chain, rabi_frequency=200e3)
     assert trap.timing == Timing(shortest_pulse=20e-6)
     assert trap.noise == PhysicalNoise(detuning=30, pulse_drift=0.01)
 

@@ -1,6 +1,9 @@
 """A trap with modes: any weights in about n/2 pulses, which compose with every other option."""
 
+import csv
+import json
 import math
+from pathlib import Path
 
 import networkx as nx
 import numpy as np
@@ -24,7 +27,9 @@ from qiskit_ising_compile import (
     block_reports,
     power_law_couplings,
 )
+from qiskit_ising_compile.cli.command import main
 from tests.reference import assert_counts_match, assert_same_unitary, num_pulses, qaoa, through_qpy
+from tests.trap.motion import at_rest, driven, turned
 
 
 def modes_of(size, rabi_frequency=200e3):
@@ -176,6 +181,37 @@ def test_a_stronger_laser_gives_a_shorter_circuit_whose_drives_fit():
             assert backend.drive(step) is drive
             assert (drive.duration, np.linalg.norm(drive.amplitudes) <= rabi) == (step.duration, 1)
     assert durations[1] < durations[0] / 1.5
+
+
+def test_three_ions_under_the_drives_reach_the_circuits_state():
+    circuit, modes = qaoa(gaussian(3), [0.6]), modes_of(3)
+    backend, state = TrappedIonBackend(3, "ms", modes=modes), at_rest(np.eye(8)[0], modes, levels=7)
+    for step in backend.timeline(transpile(circuit, backend)):
+        if step.name == "ms":
+            state = driven(state, backend.drive(step), modes, step.start, pauli="X")
+        else:
+            gate = QuantumCircuit(3)
+            getattr(gate, step.name)(*[step.angle] * (step.angle is not None), *step.ions)
+            state = turned(state, Operator(gate).data)
+    wanted = at_rest(Statevector(circuit).data, modes, levels=7)
+    assert abs(np.vdot(wanted, state)) == pytest.approx(1, abs=1e-4)
+
+
+def test_the_commands_pulse_tables_rebuild_their_block(tmp_path):
+    trap = Path(__file__).parents[2] / "examples/trap.toml"
+    (tmp_path / "in.qasm").write_text(qasm2.dumps(qaoa(gaussian(5), [0.3])))
+    for name in ("table.json", "table.csv"):
+        flags = ["--trap", str(trap), "--ions", "6", "--effort", "0", "-o", str(tmp_path / name)]
+        assert main([str(tmp_path / "in.qasm"), *flags]) == 0
+    table = json.loads((tmp_path / "table.json").read_text())
+    (block,), b = table["blocks"], np.array(table["vectors"])
+    pulses = [*zip(block["angles"], block["signs"], block["weights"], strict=True)]
+    built = np.triu(sum(t * np.outer(s, s) * (b * c @ b.T) for t, s, c in pulses), 1)
+    assert table["version"] == 3
+    assert built[:5, :5] == pytest.approx(0.6 * np.triu(nx.to_numpy_array(gaussian(5))), abs=1e-8)
+    header, *rows = csv.reader((tmp_path / "table.csv").read_text().splitlines())
+    assert header[-1] == "mode 5"
+    assert [[*map(float, row[2:])] for row in rows] == [[t, *s, *c] for t, s, c in pulses]
 
 
 def test_bad_input():
