@@ -50,6 +50,7 @@ TRAPS = {
     "rotations, depolarizing": {"rotations": True, **DEPOLARIZING},
     "approximate": {"approximate": True, **DEPOLARIZING},
     "hybrid": {"entangler": "hybrid", **DEPOLARIZING},
+    "hybrid, approximate": {"entangler": "hybrid", "approximate": True, **DEPOLARIZING},
     "placed": {"alpha": 1, "place": True, **PHYSICAL},
 }
 PERMISSIONS = [{"rotations": True}, {"approximate": True}, {"place": True}, {"entangler": "hybrid"}]
@@ -80,7 +81,9 @@ def compiled(circuit: QuantumCircuit, alpha: float = 0, **options) -> dict[str, 
 
 
 def all_cases() -> dict[str, dict[str, float]]:
-    compiled(CIRCUITS["Gaussian weights, 10"](), **TRAPS["approximate"])  # Loads the kernels.
+    for trap in ("approximate", "duration", "hybrid"):  # These load the compiled kernels.
+        for name in ("Weighted 3-regular, 14", "Max-Cut, G(12, ½)"):
+            compiled(CIRCUITS[name](), **TRAPS[trap])
     return {
         f"{name}: {trap}": compiled(make(), **options)
         for name, make in CIRCUITS.items()

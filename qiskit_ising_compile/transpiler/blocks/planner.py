@@ -129,15 +129,19 @@ class Planner:
         )
 
     def _plan_matrix(self, angles: Floats) -> Plan:
-        if (pair := self.prices.pair) is None or not angles.any():
+        if not (self._is_hybrid and angles.any()):
             return self._split(angles, angles)
         best, bound = self._split(angles, 0 * angles), 0
         for index, simpler in enumerate(self._pulse_parts(angles)):
-            gates = self.prices.is_worth_a_gate(_left_over(angles, simpler))
-            if pair.pulse * np.count_nonzero(gates) < self.prices.price(best.played):
+            # What the pulses leave to gates and to the miss may already cost too much.
+            rest = self._completed(self._no_pulses(), angles, simpler, simpler)
+            if self.prices.price(rest.played) < self.prices.price(best.played):
                 plan = self._split(angles, simpler)
                 best, bound = self._best([best, plan]), bound if index else plan.lower_bound
         return replace(best, lower_bound=bound)
+
+    def _no_pulses(self) -> Plan:
+        return plan_of(Pulses(np.ones((0, self._size), np.int8), np.zeros(0), ""))
 
     def _pulse_parts(self, angles: Floats) -> Iterator[Floats]:
         """What pulses might build on a hybrid trap: all that they can, or a simpler graph."""
@@ -156,8 +160,7 @@ class Planner:
     def _split(self, angles: Floats, by_pulses: Floats) -> Plan:
         """Pulses for one matrix, and pairwise gates for what they leave of the angles."""
         if not by_pulses.any():
-            none = Pulses(np.ones((0, self._size), np.int8), np.zeros(0), "")
-            return self._completed(plan_of(none), angles, by_pulses, by_pulses)
+            return self._completed(self._no_pulses(), angles, by_pulses, by_pulses)
         if self._shaper and np.array_equal(by_pulses, angles):
             return replace(self._shaped_or_plain(angles, self._shaper), lower_bound=1)
         return self._plain(angles, by_pulses)
