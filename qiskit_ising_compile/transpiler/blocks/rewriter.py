@@ -49,7 +49,7 @@ class TooManyPulses(Exception):
     """Flips would take more pulses than could still win."""
 
 
-class _Gathered(NamedTuple):
+class Gathered(NamedTuple):
     steps: list[Turn | Fence | Block]
     phase: Angle
     ion_of: list[int]
@@ -64,9 +64,10 @@ class Shared:
     graphs: dict[tuple[int, ...], GraphCache] = field(default_factory=dict)
     shapers: dict[tuple[int, ...], Shaper] = field(default_factory=dict)
     """Both by the ions in use."""
-    gathered: dict[Hashable, _Gathered] = field(default_factory=dict)
+    gathered: dict[tuple[int, ...], Gathered] = field(default_factory=dict)
     routes: dict[Hashable, Any] = field(default_factory=dict)
-    """For rotations."""
+    has_wide_rotations: bool = False
+    """So many that flips are not tried, since their CX ladders take seconds a thousand to read."""
 
 
 class Rewriter:
@@ -104,27 +105,38 @@ class Rewriter:
         self, circuit: QuantumCircuit, ions: Sequence[int], most_pulses: float = math.inf
     ) -> QuantumCircuit:
         """The circuit's k-th qubit starts on ``ions[k]``. The result's k-th qubit is ion k."""
-        key = tuple(ions), self._kept_whole()
-        if key not in self._shared.gathered:
-            self._shared.gathered[key] = self._gather(circuit, ions)
-        gathered = self._shared.gathered[key]
-        if most_pulses < math.inf and self._fewest_pulses(gathered) > most_pulses:
-            raise TooManyPulses
+        gathered = self._gathered(circuit, ions, most_pulses)
         compiled = self._written(circuit, gathered, range(self._trap.num_ions))
         self.note = order_note(gathered.steps, self._trap.num_ions)
         self.ion_of = [self.ion_of[ion] for ion in gathered.ion_of]
         return compiled
 
-    def _gather(self, circuit: QuantumCircuit, ions: Sequence[int]) -> _Gathered:
+    def _gathered(
+        self, circuit: QuantumCircuit, ions: Sequence[int], most_pulses: float
+    ) -> Gathered:
+        """The whole circuit's steps, unless flips cannot play them in so few pulses."""
+        known, trap = self._shared.gathered, self._trap
+        if self._shared.has_wide_rotations:
+            raise TooManyPulses
+        if (key := tuple(ions)) not in known:
+            known[key] = self._gather(circuit, ions)
+        has_floor = self._graphs.coupling and not (self._may_miss or trap.pair_gate or trap.modes)
+        if has_floor and most_pulses < math.inf:
+            blocks = (step for step in known[key].steps if isinstance(step, list))
+            if sum(fewest_pulses(block, len(self._used)) for block in blocks) > most_pulses:
+                raise TooManyPulses
+        return known[key]
+
+    def _gather(self, circuit: QuantumCircuit, ions: Sequence[int]) -> Gathered:
         liberties, phase = self._shared.liberties, Phase()
         if self._is_in_body:
             liberties = liberties._replace(may_permute=False)
         steps = flatten(circuit, ions, phase, self._keep, liberties)
         steps, ion_of = without_swaps(steps, self._trap.num_ions)
-        return _Gathered(in_blocks(shorten_runs(steps, phase)), phase.total(), ion_of)
+        return Gathered(in_blocks(shorten_runs(steps, phase)), phase.total(), ion_of)
 
     def _written(
-        self, circuit: QuantumCircuit, gathered: _Gathered, ions: Sequence[int]
+        self, circuit: QuantumCircuit, gathered: Gathered, ions: Sequence[int]
     ) -> QuantumCircuit:
         """On the circuit's own qubits and then new ones. The k-th of them all is ``ions[k]``."""
         dag, phase = circuit_to_dag(circuit.copy_empty_like()), Phase()
@@ -157,16 +169,6 @@ class Rewriter:
             else:
                 repeats = next(counts)
                 self._write_plan(*self._plan_block(step, repeats), writer, repeats)
-
-    def _kept_whole(self) -> Hashable:
-        """Rewriters that agree on this gather a circuit alike."""
-        return None
-
-    def _fewest_pulses(self, gathered: _Gathered) -> int:
-        if self._may_miss or self._trap.pair_gate or self._trap.modes or not self._graphs.coupling:
-            return 0
-        blocks = (step for step in gathered.steps if isinstance(step, list))
-        return sum(fewest_pulses(block, len(self._used)) for block in blocks)
 
     def _plan_block(self, block: Block, repeats: float = 1.0) -> tuple[list[Term], Plan]:
         if len(self._used) < self._interaction.num_ions:

@@ -2,20 +2,20 @@
 
 from __future__ import annotations
 
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import Barrier, Gate, Operation
+from qiskit.circuit import Barrier, Gate, Operation, QuantumCircuit
 from qiskit.circuit.library import RXGate, RYGate, RZGate
 
 from ...circuit.gate import FULL_ANGLE
 from ...synthesis import Pulses
 from ...trap.trap import Trap
 from ..blocks.plan import describe, plan_of
-from ..blocks.rewriter import Rewriter
+from ..blocks.rewriter import Gathered, Rewriter
 from ..blocks.steps import Block, Fence, Turn
 from ..blocks.swaps import PERMUTATIONS, permute
 from ..blocks.terms import Term
@@ -51,19 +51,21 @@ class RotationRewriter(Rewriter):
         axis = AXIS_OF_GATE[self._interaction.name]
         self._uniform = UniformTrap(axis, coupling, trap.signed, len(self._spare))
         self._is_uneven = uniform_coupling(self._interaction.native) is None
-        self._from_zero = from_zero
+        self._from_zero, self._has_kept = from_zero, False
 
-    def _kept_whole(self) -> Hashable:
-        return self._wide if self._keeps_wide else "swaps"
-
-    def _fewest_pulses(self, gathered: object) -> int:
-        return 0  # The floor holds for flips alone.
+    def _gathered(
+        self, circuit: QuantumCircuit, ions: Sequence[int], most_pulses: float
+    ) -> Gathered:
+        gathered = self._gather(circuit, ions)
+        if not self._has_kept:  # Flips would gather it alike.
+            self._shared.gathered[tuple(ions)] = gathered
+        return gathered
 
     def _keep(self, operation: Operation, ions: Sequence[int]) -> Sequence[int] | None:
-        if not self._is_in_body and (
-            isinstance(operation, PERMUTATIONS)
-            or (self._keeps_wide and self._wide.keeps(operation))
-        ):
+        is_wide = self._keeps_wide and not self._is_in_body and self._wide.keeps(operation)
+        if is_wide or (isinstance(operation, PERMUTATIONS) and not self._is_in_body):
+            self._has_kept = True
+            self._shared.has_wide_rotations |= is_wide
             return ions
         return super()._keep(operation, ions)
 
