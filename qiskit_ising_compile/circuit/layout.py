@@ -65,6 +65,10 @@ def with_layout_recorded(circuit: QuantumCircuit) -> QuantumCircuit:
     """For a circuit that an earlier release or another backend laid out."""
     if circuit.layout is None:
         return circuit
+    try:
+        positions = Positions.of(circuit.layout)
+    except AttributeError:  # OpenQASM's physical qubits give a layout that only names the wires.
+        return circuit
     result = circuit.copy()
-    result.metadata = with_record(circuit.metadata, Positions.of(circuit.layout))
+    result.metadata = with_record(circuit.metadata, positions)
     return result

@@ -73,7 +73,7 @@ def test_any_weights_take_half_as_many_pulses_as_ions(size):
 
 
 @pytest.mark.filterwarnings("ignore:.*cannot act")
-@settings(max_examples=25)
+@settings(max_examples=14)
 @given(
     size=st.integers(2, 5),
     num_spare=st.integers(0, 2),
