@@ -36,25 +36,40 @@ def synthesize(
 ) -> PulseSequence:
     """Find global pulses and flips that build a coupling graph.
 
+    The result is rebuilt and compared with the graph A before it is returned. *Exact* means that
+    each A_ij / J_ij is met to 10⁻¹¹ of the largest. Some searches are numba kernels, which take a
+    few seconds to compile on first use and are then cached on disk.
+
     Args:
         couplings: A networkx or rustworkx graph, a symmetric array, or a ``SparsePauliOp`` of ZZ
-            terms. An edge without a weight has weight 1, and parallel edges add up.
-        method: ``"auto"``, or the paper's ``"union_of_stars"`` or ``"mip"``.
+            terms. An edge without a weight has weight 1, and parallel edges add up. Vertices
+            numbered 0 to n − 1 take those columns, and any others keep the graph's order.
+        method: ``"auto"``, or one of the exact methods of arXiv:2011.08165. ``"union_of_stars"``
+            builds one star at a time. ``"mip"`` runs HiGHS from the best construction, and ignores
+            flips. It can prove the fewest pulses on up to 10 ions, and the least strength on up to
+            16. From 11 to 24 ions it looks for few pulses among 512 sampled rows, with no proof.
         objective: ``"pulses"``, ``"strength"``, ``"duration"`` or a `Cost`. If that prices
-            the miss, the sequence is the cheapest found, exact or not.
-        native: The hardware's J as an n × n array. None is uniform.
+            the miss, the sequence is the cheapest found, exact or not. It then has no pulses if
+            none pays for itself, and above 512 ions it is either exact or empty.
+        native: The hardware's J as an n × n array. None is uniform. A coupling where J is zero, or
+            ten digits below its largest entry, is an error unless the miss has a price.
         signed: False if the hardware cannot negate its interaction, so that every strength is
             positive.
         tolerance: The largest error allowed on a coupling, as a share of the largest coupling.
-        echo: True to cancel a static field, with Σ_p |w_p| P_pi = 0 on every ion. It takes up to
-            one more pulse for each ion, and no more strength.
-        effort: 0 and 1 construct, 2 adds a short search and 3 a long one.
+        echo: True to cancel a static field, with ``Σ_p |w_p| P_pi = 0`` on every ion. It takes up
+            to one more pulse for each ion, and no more strength.
+        effort: 0 and 1 construct, 2 adds a short search and 3 a long one. The least strength comes
+            with a proof on up to 22 ions at effort 2, and 28 at effort 3. The proof can fail for
+            weights that differ only in their sixth digit, or above 16 ions if many couple alike.
         time_limit: Seconds after which searching stops and the best sequence so far comes back.
+            It does not interrupt the first construction or the final check, which take about a
+            second at 1,000 ions. ``"mip"`` takes 60 unless given.
         seed: The same input and seed give the same sequence, unless a time limit cuts in.
         progress: Show a progress bar on standard error.
 
     Raises:
         ValueError, TypeError: For bad input, or input past the size limits.
+        RuntimeError: If HiGHS fails.
     """
     options = named_options(
         method=method,
@@ -77,6 +92,9 @@ def tradeoff_curve(couplings: Any, **options: Any) -> list[PulseSequence]:
 
     Each has more pulses and less strength than the one before, and carries the lower bound on
     strength. Takes the options of `synthesize`, except ``objective``.
+
+    The middle of the curve gets searches of its own for evenly spaced weights, on up to about 16
+    ions of a dense graph or 20 of a sparse one. Past that it is far from the best.
     """
     if "objective" in options:
         raise TypeError("tradeoff_curve spans all objectives. Leave `objective` out.")

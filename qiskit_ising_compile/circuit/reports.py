@@ -42,7 +42,7 @@ class BlockReport:
     num_pairwise: int
     """Pairwise gates, on a hybrid trap."""
     lower_bound: int
-    """No fewer pulses could build the graph alone."""
+    """No fewer pulses could build the graph alone. Unrelated expressions count as independent."""
     miss: float | str = 0.0
     """Σ_{i<j} (built − wanted)² in rad², at the values that the circuit is bound to."""
     weights: Floats | None = None
@@ -70,6 +70,10 @@ class BlockReport:
 
 def block_reports(compiled: QuantumCircuit) -> list[BlockReport]:
     """The blocks of a compiled circuit, as they were when it was compiled, in playing order.
+
+    Only ``miss`` follows the values that are bound later. The reports live in
+    ``compiled.metadata["ising_blocks"]``, as JSON text, so QPY keeps them. Its format version is 1,
+    or 2 with the ``weights`` of shaped pulses.
 
     Raises:
         ValueError: If the circuit has no reports, or has been lowered to other gates since.

@@ -58,7 +58,7 @@ def read_problem(
 
     Args:
         path: The file, which may be compressed. Its name says nothing of its format.
-        format: One of the names in docs/formats.md. None tells it from the content.
+        format: A name from the manual's page on input files. None tells it from the content.
         duplicates: ``"sum"``, ``"once"`` or ``"mean"``, for an edge listed in both directions.
         encoding: Of a text file. None tells it from the content.
         instance: Which problem of an OR-Library file, from 1.

@@ -37,13 +37,13 @@ class PulseSequence:
     """No sequence does better on the objective."""
     optimal: bool
     """Whether the sequence meets its lower bound. With ``method="mip"``, a count of pulses is
-    optimal among sequences with no strength above Σ|a|."""
+    optimal among sequences with no strength above ``Σ|a|``."""
     error: float = 0.0
     """The largest miss on a coupling, as a share of the largest coupling. 0 when exact."""
     miss: float | None = 0.0
     """Σ_{i<j} (built − wanted)². 0 when exact, and None if it was saved without this figure."""
     echo: bool = False
-    """Whether it was made to have Σ_p |w_p| P_pi = 0 on every ion."""
+    """Whether it was made to have ``Σ_p |w_p| P_pi = 0`` on every ion."""
     native: Floats | None = None
     """J, or None if it is uniform."""
 
@@ -56,16 +56,17 @@ class PulseSequence:
 
     @property
     def num_qubits(self) -> int:
+        """The number of ions."""
         return self.signs.shape[1]
 
     @property
     def num_pulses(self) -> int:
-        """L0."""
+        """The number of pulses, which the paper calls L0."""
         return len(self.strengths)
 
     @property
     def total_strength(self) -> float:
-        """L1."""
+        """``Σ|w|``, which the paper calls L1."""
         return float(np.abs(self.strengths).sum())
 
     @property
@@ -97,7 +98,12 @@ class PulseSequence:
         return {key: item.tolist() if isinstance(item, np.ndarray) else item for key, item in items}
 
     def to_json(self) -> str:
-        """The whole sequence, with a format version. Labels may be numbers, text or tuples."""
+        """The whole sequence, with a format version. Labels may be numbers, text or tuples.
+
+        The keys are ``format`` (``"qiskit-ising-compile/pulse-sequence"``), ``version`` and the
+        fields, with arrays and tuples as lists and a `Cost` as an object of its prices. Version 2
+        adds ``miss``, ``echo`` and a price on the miss. Version 1 is written where it says it all.
+        """
         document = {"format": _FORMAT, "version": _VERSION, **self._plain()}
         implied = _first_version_defaults(self.error)
         prices_miss = isinstance(self.objective, Cost) and self.objective.miss is not None

@@ -35,7 +35,7 @@ class Estimate:
     num_pulses: int
     num_pairwise: int
     total_strength: float
-    """Σ|θ| / (π/2) over pulses and pairwise gates. A CX counts 1."""
+    """``Σ|θ| / (π/2)`` over pulses and pairwise gates. A CX counts 1."""
 
 
 def estimate(circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False) -> Estimate:

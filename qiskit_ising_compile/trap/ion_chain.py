@@ -97,13 +97,16 @@ class IonChain:
     ) -> Floats:
         """``J_ij = Ω_i Ω_j ħ Δk² / (2M) Σ_m b_im b_jm / (μ² − ω_m²)``.
 
+        This is what one tone gives, for which arXiv:2011.08165 prints one more ħ. J turns uniform
+        close to the centre-of-mass mode. A tone that lies on a mode is an error.
+
         Args:
             detuning: How far the beat note μ lies above the centre-of-mass mode.
             rabi_frequency: Ω, for all ions or for each.
             direction: Which modes the beams drive: ``"radial"`` or ``"axial"``.
             delta_k: The beams' difference in wave vector, in rad/m. The default is for two 355 nm
                 beams at right angles.
-            normalized: Divide by the mean |J|, which is the scale that ``native=`` expects.
+            normalized: Divide by the mean ``|J|``, which is the scale that ``native=`` expects.
                 Otherwise J is in rad/s.
         """
         from scipy.constants import hbar

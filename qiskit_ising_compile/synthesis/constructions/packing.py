@@ -3,6 +3,9 @@
 Each part shares one column of a Hadamard matrix, whose h rows are played at 1/h each. Ions of one
 part then couple at 1 and, as the columns are orthogonal, all others at 0. A *layer* is a set
 of parts that share no ion. It lists pairs: the centre of a part, and one of its other ions, a leaf.
+
+An edge colouring has at most Δ + 1 matchings, and each is a layer. So an unweighted graph of
+largest degree Δ has L1 ≤ Δ + 1, with no negative strength.
 """
 
 from __future__ import annotations

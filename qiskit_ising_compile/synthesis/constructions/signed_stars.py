@@ -3,6 +3,13 @@
 A star is two pulses that couple one ion, its centre, to all others by ±½. The core is the ions that
 need no star, as a few pulses build their mutual couplings at once. Switching an ion negates
 all its couplings, which only negates its column of P.
+
+With a star at every ion c, on a row p^c of its own, A_ij = (p^i_j + p^j_i) / 2. No other pair uses
+those two signs, so each coupling is −1, 0 or 1 at will. That is 2n pulses and L1 ≤ n/2.
+
+An independent set can be the core. Two pulses, unflipped at +¼ and with all centres flipped at −¼,
+put ½ on every pair between a centre and the core, which the centre's star makes 1 or 0. The centres
+cover every edge, so that is 2·(vertex cover) + 2 pulses.
 """
 
 from __future__ import annotations

@@ -70,7 +70,13 @@ class Bounds:
 
 
 def lower_bounds(problem: Problem) -> Bounds:
-    """Bounds from the values of A, and from the spectrum of PᵀWP = A + (Σw)·I."""
+    """Bounds from the values of A, and from the spectrum of PᵀWP = A + (Σw)·I.
+
+    - L0 ≥ n − the largest multiplicity of an eigenvalue of A, as PᵀWP has rank at most L0. For
+      integer weights only integer eigenvalues count, so most graphs need n pulses.
+    - 2^L0 ≥ the number of distinct couplings, and L1 ≥ max|a|, as each is a signed sum of the w.
+    - L1 ≥ the mean distance of the eigenvalues from their median, by the trace norm of PᵀWP.
+    """
     slack = np.where(problem.fixed, problem.slack, 0)
     beyond_slack = np.abs(problem.matrix) - slack
     if beyond_slack.max(initial=0) <= 0:

@@ -55,7 +55,20 @@ def miss_of(left: Floats) -> float:
 def least_price(wanted: Wanted, cost: Cost, exact_strength: float, found: Pulses) -> float:
     """A lower bound, given a strength that every exact sequence needs and any good sequence.
 
-    The proofs are in docs/miss.md.
+    It is the price of no pulses or, if that is less, the least over k of k pulses plus the best of
+    these bounds. s and μ are the prices of strength and miss, and sums run over pairs.
+
+    - With k pulses, the miss is at least min(J²)/2 times the least sum of squares of n − k
+      eigenvalues of A/J about their mean. PᵀWP has rank at most k and a constant diagonal, so
+      this is the Eckart–Young theorem.
+    - s·L1 + μ·miss ≥ s·L − s² Σ J⁻² / 4μ, where every exact sequence has strength L or more.
+      Mending a miss δ takes strength at most Σ|δ/J|. Apply Cauchy–Schwarz, and minimize over the
+      size of δ.
+    - s·L1 + μ·miss ≥ Σ YA − Σ Y² / 4μ, for any Y with |Σ Y_ij J_ij p_i p_j| ≤ s on every row p.
+      This is the lasso's dual. Y is a multiple of A, or of what the good sequence leaves.
+
+    It is close with a price on strength alone on up to 16 ions, and loose with a price on pulses
+    or an uneven J.
     """
     size, coupled = len(wanted.native), wanted.native != 0
     if not (cost.miss and coupled.any()):

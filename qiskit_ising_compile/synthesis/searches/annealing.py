@@ -1,7 +1,12 @@
 """Inexact sequences that are cheap once their miss is paid for.
 
 Rows that match what is left are added until they stop paying. Then, round after round, the cheapest
-sequence so far is made a step longer or shorter, heated and cooled.
+sequence so far is made a step longer or shorter, heated and cooled. On few ions, rows are also
+exchanged for their neighbours with all strengths refitted, which matters at low noise.
+
+It fits J ⊙ PᵀWP to A by least squares, or by a lasso if strength has a price. Under a tolerance,
+pairs past the cap weigh more and more until none is left. It works in single precision, so it
+leaves a miss below about 10⁻⁶ of a coupling to the exact methods.
 """
 
 from __future__ import annotations

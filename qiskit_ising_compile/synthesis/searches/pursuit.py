@@ -1,7 +1,7 @@
 """Pursuit: play the row that best matches what is left of the matrix, again and again.
 
 What is left is the residual. Each row removes about 2/n of its square, so O(n) rows gain
-each digit.
+each digit. About 23n count as exact, which from 45 ions up is fewer than one for each pair.
 """
 
 from __future__ import annotations
