@@ -15,6 +15,7 @@ from qiskit.circuit import CircuitInstruction, QuantumCircuit
 
 from ..synthesis import Floats, Signs
 from .gate import PULSE_GATES, Angle, as_angle
+from .global_rotation import GLOBAL_R
 
 if TYPE_CHECKING:
     import networkx as nx
@@ -22,7 +23,7 @@ if TYPE_CHECKING:
 METADATA_KEY = "ising_blocks"
 _VERSION = 2
 """It adds the modes' weights. Reports with none are stored as version 1, for earlier releases."""
-_NOT_GATES = ("barrier", "break_loop", "continue_loop")
+_NOT_ENTANGLING = (GLOBAL_R, "barrier", "break_loop", "continue_loop")
 
 Record = dict[str, Any]
 """One block, as it is stored."""
@@ -151,7 +152,7 @@ def entangling_gates(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
         if instruction.is_control_flow():
             for body in instruction.operation.blocks:
                 yield from entangling_gates(body)
-        elif len(instruction.qubits) > 1 and instruction.name not in _NOT_GATES:
+        elif len(instruction.qubits) > 1 and instruction.name not in _NOT_ENTANGLING:
             yield instruction
 
 

@@ -5,7 +5,9 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Sequence
+from dataclasses import fields
 from functools import cached_property
+from pathlib import Path
 from typing import Any
 
 from numpy.typing import ArrayLike
@@ -33,7 +35,7 @@ from ..trap.modes import Modes
 from ..trap.noise import DepolarizingNoise, Noise
 from ..trap.timeline import Step, timeline
 from ..trap.timing import Timing
-from ..trap.trap import ENTANGLERS, Trap
+from ..trap.trap import ADDRESSINGS, ENTANGLERS, Trap
 from .job import run_circuits
 from .trap_file import read_trap
 
@@ -59,6 +61,8 @@ class TrappedIonBackend(BackendV2):
         timing: How long each operation lasts.
         modes: The chain's `Modes`, if its beams can play several tones at once. Each pulse then
             has a J of its own, and its length follows from the modes. Not with ``native``.
+        addressing: ``"full"`` if each ion has its own X and Y rotations and a Z is free. ``"z"``
+            if only an RZ reaches a single ion, and every other rotation is a ``global_r``.
         options: ``method``, ``tolerance``, ``effort``, ``time_limit``, ``seed`` and ``progress``,
             as in `synthesize`. Unless given, effort is the optimization level and the seed is
             ``seed_transpiler`` or 0.
@@ -78,11 +82,13 @@ class TrappedIonBackend(BackendV2):
         rotations: bool = False,
         timing: Timing = Timing(),  # noqa: B008 (it is frozen)
         modes: Modes | None = None,
+        addressing: str = "full",
         **options: Any,
     ) -> None:
         check_integer("num_qubits", num_qubits, least=1)
         check_num_ions(num_qubits)
         check_choice("entangler", entangler, ENTANGLERS)
+        check_choice("addressing", addressing, ADDRESSINGS)
         if not isinstance(noise, Noise | None):
             raise TypeError(f"noise must be a DepolarizingNoise or PhysicalNoise, not {noise!r}.")
         if not isinstance(timing, Timing):
@@ -105,7 +111,9 @@ class TrappedIonBackend(BackendV2):
         interaction = Interaction(
             "ms" if entangler == "ms" else "global_ising", int(num_qubits), native
         )
-        self._trap = Trap(entangler, interaction, noise or _NO_NOISE, signed, timing, modes)
+        self._trap = Trap(
+            entangler, interaction, noise or _NO_NOISE, signed, timing, modes, addressing
+        )
         choices = Choices(options, objective if noise else chosen, **switches)
         self._target = build_target(self._trap, choices)
         self._as_given = {"noise": noise, "objective": objective}
@@ -163,10 +171,23 @@ class TrappedIonBackend(BackendV2):
         """Every operation of a compiled and bound circuit, in order of start.
 
         Each step has a ``name``, ``ions``, an ``angle`` or None, a ``start`` and a ``duration`` in
-        seconds, and the ``clbit`` of a measurement. Barriers are left out and ``for`` loops are
-        written out. Other control flow has no fixed timeline, and raises ``QiskitError``.
+        seconds, the ``clbit`` of a measurement and the ``phase`` of a global rotation. Barriers are
+        left out and ``for`` loops are written out.
+        Other control flow has no fixed timeline, and raises ``QiskitError``.
         """
         return timeline(circuit, self._trap)
+
+    def save_timeline(self, compiled: QuantumCircuit, path: str | os.PathLike[str]) -> None:
+        """Write the `timeline` as ``.json`` or ``.csv``, or draw it as ``.png``, ``.svg``, ``.pdf``.
+
+        The JSON stands alone: it has the units, the trap, and each pulse's couplings and drive.
+        """
+        from .timeline_file import TIMELINE_SUFFIXES, render_timeline, write_whole
+
+        if (suffix := Path(path).suffix.lower()) not in TIMELINE_SUFFIXES:
+            raise ValueError(f"The name {path} must end in one of {' '.join(TIMELINE_SUFFIXES)}.")
+        has_rotations = self._trap.has_pulses and self.target.choices.rotations
+        write_whole(Path(path), render_timeline(compiled, self, suffix, has_rotations))
 
     def drive(self, step: Step) -> Drive:
         """The tones that play one pulse of a `timeline`, on a trap with ``modes``.
@@ -201,7 +222,7 @@ def keywords_of(backend: TrappedIonBackend) -> dict[str, Any]:
     trap, choices = backend.target.trap, backend.target.choices
     keywords = {name: value for name, value in vars(choices).items() if name != "options"}
     keywords |= {
-        name: getattr(trap, name) for name in ("entangler", "noise", "signed", "timing", "modes")
+        each.name: getattr(trap, each.name) for each in fields(trap) if each.name != "interaction"
     }
     keywords |= {"num_qubits": trap.num_ions, "native": backend.native, **choices.options}
     return keywords | getattr(backend, "_as_given", {})  # Release 0.2 pickled none.

@@ -13,12 +13,14 @@ from dataclasses import fields
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..synthesis import MAX_IONS, Floats, as_native, check_choice, check_integer
 from ..trap.ion_chain import IonChain, power_law_couplings
 from ..trap.modes import Modes
 from ..trap.noise import DepolarizingNoise, Noise, PhysicalNoise
 from ..trap.timing import Timing
-from ..trap.trap import ENTANGLERS
+from ..trap.trap import ADDRESSINGS, ENTANGLERS, Trap
 
 if sys.version_info >= (3, 11):
     import tomllib
@@ -28,6 +30,7 @@ else:
 MAX_TRAP_FILE_BYTES = 2**25
 """Enough for the J of a thousand ions, written out."""
 _VERSION = 1
+_PLAIN_KEYS = ("entangler", "signed", "addressing")
 _NOISE_MODELS = {"physical": PhysicalNoise, "depolarizing": DepolarizingNoise}
 _CHAIN_KEYS = ("axial_frequency", "radial_frequency", "species")
 _BEAM_KEYS = ("rabi_frequency", "direction", "delta_k")
@@ -65,6 +68,30 @@ def read_trap(
     return keywords
 
 
+def trap_keys(trap: Trap, noise: Noise | None) -> Table:
+    """What a file for this trap would hold, with J and the modes as numbers that JSON can take."""
+
+    def numbers(table: Any) -> Table:
+        values = {each.name: getattr(table, each.name) for each in fields(table)}
+        return {
+            key: np.nan_to_num(value).tolist()  # An infinite t2 becomes the largest float.
+            for key, value in values.items()
+            if value is not None
+        }
+
+    keys: Table = {"version": _VERSION, "ions": trap.num_ions}
+    keys |= {key: np.asarray(getattr(trap, key)).tolist() for key in _PLAIN_KEYS}
+    keys["timing"] = numbers(trap.timing)
+    for name, model in _NOISE_MODELS.items():
+        if isinstance(noise, model):
+            keys["noise"] = {"model": name, **numbers(noise)}
+    if trap.interaction.native is not None:
+        keys["native"] = {"matrix": trap.interaction.native.tolist()}
+    if trap.modes is not None:
+        keys["modes"] = numbers(trap.modes)
+    return keys
+
+
 def _parse(data: bytes) -> Table:
     if len(data) > MAX_TRAP_FILE_BYTES:
         raise ValueError(f"the file is past the limit of {MAX_TRAP_FILE_BYTES:,} bytes.")
@@ -91,7 +118,7 @@ def _trap(table: Table, num_ions: int | None) -> dict[str, Any]:
             f"version is {table['version']}, but this release reads version {_VERSION}. Upgrade "
             "qiskit-ising-compile."
         )
-    known = ("version", "ions", "entangler", "signed", "timing", "noise", "native", "modes")
+    known = ("version", "ions", *_PLAIN_KEYS, "timing", "noise", "native", "modes")
     _check_keys(table, known, required=["ions"])
     if "native" in table and "modes" in table:
         raise ValueError(
@@ -99,8 +126,9 @@ def _trap(table: Table, num_ions: int | None) -> dict[str, Any]:
         )
     check_integer("ions", table["ions"], least=1, most=MAX_IONS)
     size = table["ions"] if num_ions is None else num_ions
-    keywords: Table = {key: table[key] for key in ("entangler", "signed") if key in table}
+    keywords: Table = {key: table[key] for key in _PLAIN_KEYS if key in table}
     check_choice("entangler", table.get("entangler", ENTANGLERS[0]), ENTANGLERS)
+    check_choice("addressing", table.get("addressing", ADDRESSINGS[0]), ADDRESSINGS)
     if not isinstance(table.get("signed", True), bool):
         raise ValueError(f"signed must be true or false, not {table['signed']!r}.")
     readers = {

@@ -11,6 +11,7 @@ import numpy as np
 from ..circuit.gate import FULL_ANGLE
 from ..synthesis import Cost, Floats
 from ..trap.prices import MISS_HAZARD, prices_of
+from ..trap.timing import Timing
 from ..trap.trap import Trap
 
 
@@ -61,6 +62,8 @@ def keeps_wide_rotations(trap: Trap, choices: Choices) -> bool:
 def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
     """For each option that cannot act: why, and the way out."""
     options, method = choices.options, choices.options.get("method", "auto")
+    if trap.addressing == "full" and (trap.timing.beams or trap.timing.z_flip != Timing.z_flip):
+        yield "beams and z_flip cannot act: with full addressing a Z is free. Give addressing='z'."
     if not trap.has_pulses:
         given = {**options, **vars(choices), "method": method != "auto"}
         names = ("approximate", "place", "rotations", "echo", "tolerance", "method")

@@ -20,7 +20,6 @@ from qiskit.transpiler import (
     Target,
     TransformationPass,
 )
-from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
 from ..circuit.layout import Positions
 from ..circuit.nesting import check_nesting
@@ -38,7 +37,7 @@ from .fit_to_trap import (
     set_layout,
     spare_ions,
 )
-from .lowering import as_transpiler_errors, default_translation, pairwise_translation
+from .lowering import as_transpiler_errors, later_stages, pairwise_translation
 from .trap_target import TrapTarget, build_target, described_by, pulse_name
 
 
@@ -159,13 +158,7 @@ class CompileIsingBlocks(TransformationPass):
 
     @cached_property
     def _later_stages(self) -> PassManager:
-        config = copy.copy(self._config)
-        config.translation_method, config.coupling_map = "translator", None
-        name = config.optimization_method or "default"
-        optimization = PassManagerStagePluginManager().get_passmanager_stage(
-            "optimization", name, config, self._level
-        )
-        return default_translation(config) + (optimization or PassManager())
+        return later_stages(self._config, self._level)
 
 
 @contextmanager

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import copy
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager
 
@@ -13,8 +14,11 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from qiskit.transpiler import PassManager, PassManagerConfig, TransformationPass, TranspilerError
 from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
+from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
 from ..circuit.nesting import check_nesting
+from .addressing.rewrite import AddressByZ
+from .trap_target import fully_addressed
 
 
 def default_translation(config: PassManagerConfig) -> PassManager:
@@ -29,8 +33,27 @@ def default_translation(config: PassManagerConfig) -> PassManager:
 
 
 def pairwise_translation(config: PassManagerConfig) -> PassManager:
+    config = copy.copy(config)
+    config.target = fully_addressed(config.target)
     stage = PassManager(UnrollLookalikes(config.target.operation_names))
     return stage + default_translation(config)
+
+
+def later_stages(config: PassManagerConfig, level: int) -> PassManager:
+    """What takes pulses or pairwise gates, and any single-qubit gates, to what the trap plays.
+
+    With ``addressing="z"`` the translation stage ends in these. Qiskit's optimization stage then
+    finds nothing left to merge, and any scheduling method sees gates that the trap can play.
+    """
+    config, target = copy.copy(config), config.target
+    config.target = fully_addressed(target)
+    config.translation_method, config.coupling_map, config.basis_gates = "translator", None, None
+    name = config.optimization_method or "default"
+    optimization = PassManagerStagePluginManager().get_passmanager_stage(
+        "optimization", name, config, level
+    )
+    stages = default_translation(config) + (optimization or PassManager())
+    return stages if config.target is target else stages + AddressByZ(target.trap.timing)
 
 
 @contextmanager

@@ -4,14 +4,14 @@ from __future__ import annotations
 
 import copy
 
-from qiskit.transpiler import PassManager, PassManagerConfig, TranspilerError
+from qiskit.transpiler import PassManager, PassManagerConfig, Target, TranspilerError
 from qiskit.transpiler.passes import HighLevelSynthesis
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 from .compile_ising_blocks import CompileIsingBlocks
 from .evolutions import keep_evolutions_as_couplings
 from .fit_to_trap import KeepLayout, fit_to_trap
-from .lowering import default_translation, pairwise_translation
+from .lowering import default_translation, later_stages, pairwise_translation
 from .trap_target import PAULI_ROTATION, TrapTarget, pulse_name, trap_target
 
 
@@ -41,6 +41,8 @@ class IsingPlugin(PassManagerStagePlugin):
         stage += fit_to_trap(config.target.num_qubits)
         options = {"method": self.method} if self.method else {}
         stage.append(CompileIsingBlocks.for_stage(config, level, **options))
+        if _has_global_beams(config.target):
+            return stage + later_stages(config, level)
         return stage + default_translation(pass_manager_config)
 
 
@@ -77,6 +79,14 @@ class PairwisePlugin(PassManagerStagePlugin):
     def pass_manager(
         self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
     ) -> PassManager:
-        config = pass_manager_config
-        trap_target(config.target)  # It refuses basis gates that the trap cannot play.
-        return fit_to_trap(config.target.num_qubits) + KeepLayout() + pairwise_translation(config)
+        config = copy.copy(pass_manager_config)
+        target = trap_target(config.target)  # It refuses basis gates that the trap cannot play.
+        stage = fit_to_trap(target.num_qubits) + KeepLayout()
+        if not _has_global_beams(target):
+            return stage + pairwise_translation(config)
+        config.target, level = target, 2 if optimization_level is None else optimization_level
+        return stage + pairwise_translation(config) + later_stages(config, level)
+
+
+def _has_global_beams(target: Target) -> bool:
+    return isinstance(target, TrapTarget) and target.trap.addressing == "z"

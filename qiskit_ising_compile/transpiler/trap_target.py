@@ -21,6 +21,7 @@ from qiskit.circuit.library import MSGate, PauliProductRotationGate, get_standar
 from qiskit.transpiler import InstructionDurations, InstructionProperties, Target, TranspilerError
 
 from ..circuit.gate import PULSE_GATES, GlobalIsingGate
+from ..circuit.global_rotation import GLOBAL_R, GlobalRGate
 from ..circuit.interaction import Interaction
 from ..synthesis import as_native
 from ..trap.events import Channels
@@ -44,6 +45,7 @@ class TrapTarget(Target):
     """Qiskit's ``"alap"`` and ``"asap"`` scheduling know one duration for each gate name, and a
     Target stores none for a gate of variable width. This one answers with that of a pulse of
     strength 1. A pulse holds every ion, so its true length changes none of the delays they insert.
+    It answers for a global rotation likewise.
     """
 
     trap: Trap
@@ -51,21 +53,25 @@ class TrapTarget(Target):
 
     def durations(self) -> InstructionDurations:
         durations = super().durations()
-        if self.trap.has_pulses:
-            durations.update([(self.trap.interaction.name, None, self._pulse_seconds(), "s")])
+        durations.update([(name, None, each, "s") for name, each in self._global_seconds().items()])
         return durations
 
     def __getitem__(self, name: str) -> dict[Any, Any]:
         properties = super().__getitem__(name)
-        if name != self.trap.interaction.name:
+        if (seconds := self._global_seconds().get(name)) is None:
             return properties
-        return _OnAnyQubits({None: InstructionProperties(self._pulse_seconds())})
+        return _OnAnyQubits({None: InstructionProperties(seconds)})
 
     def build_coupling_map(self, *args: Any, **kwargs: Any) -> None:
         """All pairs couple. Qiskit's own method fails on that when it is asked for one gate."""
 
-    def _pulse_seconds(self) -> float:
-        return self.trap.timing.pulse_seconds(1, self.trap.num_ions)
+    def _global_seconds(self) -> dict[str, float]:
+        trap, timing = self.trap, self.trap.timing
+        each = {
+            trap.interaction.name: timing.pulse_seconds(1, trap.num_ions),
+            GLOBAL_R: timing.flip,
+        }
+        return {name: seconds for name, seconds in each.items() if name in self}
 
     def __getstate__(self) -> dict[str, Any]:
         return {"target": super().__getstate__(), "attributes": vars(self)}
@@ -98,8 +104,15 @@ def build_target(trap: Trap, choices: Choices) -> TrapTarget:
     target.trap, target.choices = trap, choices
     standard = get_standard_gate_name_mapping()
 
-    for name, seconds in trap.timing.one_ion_seconds.items():
-        channels = [] if name in (*FRAME_CHANGES, "reset") else after_single_qubit_gate(noise, 0)
+    one_ion, faultless = trap.timing.one_ion_seconds, [*FRAME_CHANGES, "reset"]
+    if trap.addressing == "z":
+        # Qiskit's init stage needs one more gate to take larger ones apart, and the plugin removes
+        # it. Later stages bring in none, since H and RZ are not among their Euler bases.
+        one_ion = {name: one_ion[name] for name in ("h", "measure", "reset")}
+        one_ion, faultless = dict.fromkeys(FRAME_CHANGES, trap.timing.z_flip) | one_ion, ["reset"]
+        target.add_instruction(GlobalRGate, name=GLOBAL_R)
+    for name, seconds in one_ion.items():
+        channels = [] if name in faultless else after_single_qubit_gate(noise, 0)
         error = _infidelity([*channels, *after_waiting(noise, 0, seconds)], 1)
         error = readout_error(noise) if name == "measure" else error
         properties = {(ion,): InstructionProperties(seconds, error) for ion in range(size)}
@@ -146,7 +159,18 @@ def trap_target(target: Target) -> Target:
         raise TranspilerError(
             f"basis_gates has {', '.join(foreign)}, which this trap cannot play. Leave it out."
         )
+    if GLOBAL_R in own and not (GLOBAL_R in target and "rz" in target):
+        raise TranspilerError(
+            f"basis_gates lacks rz or {GLOBAL_R}, which addressing='z' needs. Leave it out."
+        )
     return own
+
+
+def fully_addressed(target: Target) -> Target:
+    """The Target that a circuit is compiled for, before its single-ion gates become global."""
+    if not isinstance(target, TrapTarget) or target.trap.addressing == "full":
+        return target
+    return build_target(replace(target.trap, addressing="full"), target.choices)
 
 
 def pulse_name(target: Target | None) -> str:

@@ -23,11 +23,12 @@ from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from qiskit.utils import apply_prefix
 
+from ..circuit.global_rotation import GLOBAL_R, read_global_r
 from ..circuit.nesting import check_nesting
 from ..circuit.nominal import nominal as nominal_value
 from .commands import Command, Routine
 from .events import JUMPS
-from .timing import DT, pair_strength
+from .timing import DT, FRAME_CHANGES, pair_strength
 from .trap import Trap
 
 
@@ -69,6 +70,11 @@ def _identify(command: Command, trap: Trap, nominal: bool) -> None:
     if instruction.is_standard_gate() and name in timing.one_ion_seconds:
         command.angle = number(params[0]) if (params := instruction.params) else None
         command.duration = timing.one_ion_seconds[name]
+        if trap.addressing == "z":
+            if name not in FRAME_CHANGES:
+                raise _unplayable(command, trap)
+            command.is_addressed = True
+            command.duration = timing.z_seconds(math.pi if command.angle is None else command.angle)
     elif name == trap.pair_gate and (
         instruction.is_standard_gate() or _is_rzz(instruction, number)
     ):
@@ -79,6 +85,13 @@ def _identify(command: Command, trap: Trap, nominal: bool) -> None:
         command.duration = timing.measure if isinstance(operation, Measure) else timing.reset
     elif isinstance(operation, Delay | BoxOp):
         command.name, command.duration = "delay", _seconds(operation, nominal)
+    elif (
+        trap.addressing == "z"
+        and len(command.ions) == trap.num_ions
+        and (angles := read_global_r(operation))
+    ):
+        command.name, command.ions, command.duration = GLOBAL_R, range(trap.num_ions), timing.flip
+        command.angle, command.phase = map(number, angles)
     elif not isinstance(operation, Barrier | ControlFlowOp | JUMPS | Store):
         if not (pulse := trap.pulse(operation, command.ions, number)):
             raise _unplayable(command, trap)
@@ -96,6 +109,11 @@ def _unplayable(command: Command, trap: Trap) -> QiskitError:
     reason, remedy = f"has no '{command.name}'", "transpile(circuit, backend)."
     if trap.has_pulses and command.name == trap.interaction.name:
         reason = f"plays '{command.name}' only on all {trap.num_ions} ions, with its own J"
+    elif trap.addressing == "z" and command.name == GLOBAL_R:
+        reason = f"plays '{GLOBAL_R}' only on all {trap.num_ions} ions"
+    elif trap.addressing == "z" and len(command.ions) == 1:
+        reason = f"has addressing='z' and so no '{command.name}'"
+        remedy = "transpile(circuit, backend=backend), with the backend's own translation_method."
     elif trap.has_pulses and command.name == "rzz":
         remedy = (
             "transpile(circuit, backend=backend). A Target alone leaves 'rzz' in place, unless "

@@ -1,8 +1,9 @@
 """When each command starts.
 
-As in Qiskit, a command starts as soon as its ions and clbits are free. The trap adds three rules:
+As in Qiskit, a command starts as soon as its ions and clbits are free. The trap adds four rules:
 
 - Entangling operations share the ions' motion, so they run one after another.
+- An addressed Z waits for one of the trap's beams.
 - The readout, which is every measurement that nothing follows, waits for the last gate. It does
   not wait for one that a delay puts off on an unmeasured ion, as late scheduling does.
 - Control flow starts when everything before it has ended, and nothing runs beside it.
@@ -11,6 +12,7 @@ As in Qiskit, a command starts as soon as its ions and clbits are free. The trap
 from __future__ import annotations
 
 import warnings
+from bisect import bisect_right, insort
 from collections import defaultdict
 from collections.abc import Hashable, Sequence
 from itertools import dropwhile
@@ -33,7 +35,7 @@ def timed(circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False) -> Rout
     check(routine, trap, nominal=nominal)
     for each in routine.with_bodies():
         readout = {*_last_measurements(each.commands)} if each is routine else set()
-        each.seconds = _set_starts(each.commands, readout, nominal)
+        each.seconds = _set_starts(each.commands, readout, trap.timing.beams, nominal)
     routine.final = _last_measurements(routine.commands, repeated=True)
     return routine
 
@@ -55,7 +57,10 @@ def _last_measurements(commands: Sequence[Command], *, repeated: bool = False) -
     return last[::-1]
 
 
-def _set_starts(commands: Sequence[Command], readout: set[Command], nominal: bool) -> float:
+def _set_starts(
+    commands: Sequence[Command], readout: set[Command], num_beams: int | None, nominal: bool
+) -> float:
+    beams: list[float] = []  # When each one that was used is free again, in order.
     free_at: dict[Hashable, float] = defaultdict(float)
     delayed: set[int] = set()
     earliest = gates_end = end = 0.0
@@ -70,6 +75,10 @@ def _set_starts(commands: Sequence[Command], readout: set[Command], nominal: boo
         for wire in wires:
             if free_at[wire] > start:
                 start = free_at[wire]
+        if command.is_addressed and num_beams:
+            if (num_free := bisect_right(beams, start)) or len(beams) == num_beams:
+                start = max(start, beams.pop(max(num_free - 1, 0)))
+            insort(beams, start + command.duration)
         command.start, finish = start, start + command.duration
         for wire in wires:
             free_at[wire] = finish

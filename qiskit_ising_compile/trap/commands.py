@@ -46,6 +46,10 @@ class Command:
     """A box with a duration ends in a delay, which fills what these commands leave of it."""
 
     angle: float | None = None
+    phase: float | None = None
+    """Of a global rotation."""
+    is_addressed: bool = False
+    """Whether it is a Z that takes a beam, and errs."""
     pulse: Pulse | None = None
     strength: float | None = None
     """Of an entangling operation."""

@@ -74,13 +74,19 @@ def stream(routine: Routine, trap: Trap, in_use: Iterable[int] = ()) -> Iterator
                 for body in command.bodies
             ]
             yield _action(command)._replace(bodies=bodies)
+        elif command.phase is not None:  # A global rotation is one gate on each ion.
+            yield from wait(ions, start, start + command.duration / 2)
+            gate = _gate("r", command.angle, command.phase)
+            for ion in ions:
+                yield Action(gate, [ion])
+                yield from after_single_qubit_gate(noise, ion)
         elif name != "barrier":
             yield from wait(ions, start, start + command.duration / 2)
             yield _action(command)
             if command.strength is not None:
                 exposure = trap.timing.pair_exposure(command.strength)
                 yield from after_pair_gate(noise, list(ions), exposure)
-            elif name in _GATES and name not in FRAME_CHANGES:
+            elif command.is_addressed or (name in _GATES and name not in FRAME_CHANGES):
                 yield from after_single_qubit_gate(noise, ions[0])
     # What an unmeasured ion does during the readout is of no use to anyone.
     last = [each.start for each in final if each.start + each.duration >= routine.seconds]
@@ -96,6 +102,6 @@ def _action(command: Command) -> Action:
 
 
 @lru_cache(maxsize=4096)
-def _gate(name: str, angle: float | None) -> Gate:
+def _gate(name: str, angle: float | None, *phase: float) -> Gate:
     """Qiskit's own gate at a number, even where the circuit has a file's or an unbound one."""
-    return _GATES[name] if angle is None else type(_GATES[name])(angle)
+    return _GATES[name] if angle is None else type(_GATES[name])(angle, *phase)

@@ -26,6 +26,8 @@ class Step:
     duration: float
     clbit: int | None = None
     """Where a measurement is stored."""
+    phase: float | None = None
+    """Of ``"global_r"``, which is Qiskit's R(angle, phase) on every ion."""
     native: InitVar[Floats | None] = None
     """A pulse's J. It is no field, so that ``asdict`` of a step stays plain numbers."""
 
@@ -79,6 +81,7 @@ def _write(routine: Routine, offset: float, outermost: QuantumCircuit, steps: li
                     start=start,
                     duration=command.duration,
                     clbit=outermost.find_bit(*command.clbits).index if is_measure else None,
+                    phase=command.phase,
                     native=command.pulse.couplings if command.pulse else None,
                 )
             )

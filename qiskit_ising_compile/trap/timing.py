@@ -6,12 +6,14 @@ import math
 from dataclasses import asdict, dataclass
 from functools import cached_property
 
+import numpy as np
+
 from ..circuit.gate import FULL_ANGLE
-from ..synthesis import FLIP_SECONDS, STRENGTH_SECONDS_PER_ION, check_number
+from ..synthesis import FLIP_SECONDS, STRENGTH_SECONDS_PER_ION, Floats, check_integer, check_number
 
 DT = 1e-9
 FRAME_CHANGES = ("rz", "z")
-"""These only shift the phase of later beams, so they take no time and make no error."""
+"""With full addressing these only shift the phase of later beams: no time, and no error."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -19,13 +21,15 @@ class Timing:
     """A trap's times in seconds. The default gate times are those of arXiv:2011.08165.
 
     Args:
-        flip: A single-qubit gate other than RZ or Z.
+        flip: A single-qubit gate other than RZ or Z, or a global rotation.
         pulse_per_ion: A pulse of strength 1 (θ = π/2) lasts this long for each ion in the trap.
         pair: A CX, or an RZZ of strength 1.
         shortest_pulse: The motion must close its loop in phase space, so no pulse or pairwise gate
             is shorter than this. A weaker one errs as one of this length does.
         measure: A measurement.
         reset: A reset.
+        z_flip: With ``addressing="z"``, an addressed Z by π. Other angles last in proportion.
+        beams: With ``addressing="z"``, how many ions can be addressed at once. None is all.
     """
 
     flip: float = FLIP_SECONDS
@@ -34,9 +38,15 @@ class Timing:
     shortest_pulse: float = 0.0
     measure: float = 200e-6
     reset: float = 20e-6
+    z_flip: float = 20e-6
+    beams: int | None = None
 
     def __post_init__(self) -> None:
-        for name, seconds in asdict(self).items():
+        times = asdict(self)
+        if (beams := times.pop("beams")) is not None:
+            check_integer("beams", beams, least=1)
+            object.__setattr__(self, "beams", int(beams))
+        for name, seconds in times.items():
             check_number(name, seconds)
             if seconds > 1e9:
                 raise ValueError(f"{name} is in seconds, and must be at most 1e9, not {seconds!r}.")
@@ -53,6 +63,15 @@ class Timing:
             "measure": self.measure,
             "reset": self.reset,
         }
+
+    def z_seconds(self, angle: float) -> float:
+        """Of an addressed Z, which goes the short way round."""
+        return abs(math.remainder(angle, math.tau)) / math.pi * self.z_flip
+
+    def z_layer_seconds(self, angles: Floats) -> float:
+        """Of Zs between −π and π on different ions, if the beams can share them evenly."""
+        sizes = np.abs(angles)
+        return max(sizes.max(), sizes.sum() / (self.beams or math.inf)) / math.pi * self.z_flip
 
     def pulse_seconds(self, strength: float, num_ions: int) -> float:
         return max(strength * num_ions * self.pulse_per_ion, self.shortest_pulse)

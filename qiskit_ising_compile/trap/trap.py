@@ -19,6 +19,7 @@ from .noise import Noise
 from .timing import Timing
 
 ENTANGLERS = ("global_ising", "ms", "cx", "rzz", "hybrid")
+ADDRESSINGS = ("full", "z")
 
 
 @dataclass(frozen=True, eq=False)
@@ -30,6 +31,8 @@ class Trap:
     timing: Timing
     modes: Modes | None = None
     """With these a pulse can have any J that they reach. The interaction's own J is uniform."""
+    addressing: str = "full"
+    """``"z"`` if only a Z rotation reaches a single ion, and all others turn every ion."""
 
     @property
     def num_ions(self) -> int:

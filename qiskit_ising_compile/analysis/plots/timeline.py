@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
+from ...circuit.global_rotation import GLOBAL_R
 from ...trap.timeline import Step
 from ...trap.timing import FRAME_CHANGES
 from ..comparison import time_unit
@@ -26,11 +27,14 @@ _KINDS = {
     "delay": ("white", "#b8c0c8", 0.4),
     "flip": (DARK, DARK, 0.7),
     "other rotation": ("#009e73", "#009e73", 0.7),
+    "global rotation": ("#009e73", "#009e73", 1.0),
+    "addressed Z": (("#7b3294", 0.6), "#7b3294", 0.7),
     "Z rotation (takes no time)": ("#7b3294", "#7b3294", 0.4),
 }
 _PULSES = ("global_ising", "ms")
 _KIND_OF = {
     **dict.fromkeys(FRAME_CHANGES, "Z rotation (takes no time)"),
+    GLOBAL_R: "global rotation",
     "cx": "CX gate",
     "rzz": "RZZ gate",
     "x": "flip",
@@ -56,7 +60,8 @@ def plot_timeline(timeline: Iterable[Step]) -> Figure:
         kind = _kind(step)
         left, right = step.start / seconds, (step.start + step.duration) / seconds
         half = _KINDS[kind][2] / 2
-        rows = [(0, num_ions - 1)] if step.name in _PULSES else [(ion, ion) for ion in step.ions]
+        is_global = step.name in (*_PULSES, GLOBAL_R)
+        rows = [(0, num_ions - 1)] if is_global else [(ion, ion) for ion in step.ions]
         for first, last in rows:
             top, bottom = first - half, last + half
             boxes[kind].append([(left, top), (right, top), (right, bottom), (left, bottom)])
@@ -86,4 +91,6 @@ def plot_timeline(timeline: Iterable[Step]) -> Figure:
 def _kind(step: Step) -> str:
     if step.name in _PULSES:
         return f"pulse, {'negative' if (step.angle or 0) < 0 else 'positive'} angle"
+    if step.name in FRAME_CHANGES and step.duration:
+        return "addressed Z"
     return _KIND_OF.get(step.name, "other rotation")

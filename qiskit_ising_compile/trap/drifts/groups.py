@@ -152,10 +152,12 @@ def _extended(group: PairGroup, gaps: Floats, action: Action) -> PairGroup:
 
 
 @lru_cache(maxsize=1024)
-def _rotation(field_axis: int, name: str, angle: float = math.pi) -> Floats:
-    """Of H, or of a gate whose name ends in its axis."""
+def _rotation(field_axis: int, name: str, angle: float = math.pi, phase: float = 0.0) -> Floats:
+    """Of H, of R, or of a gate whose name ends in its axis."""
     turn = _HADAMARD
-    if name != "h":
+    if name == "r":
+        turn = _rotation(Z, "z", phase) @ _rotation(Z, "x", angle) @ _rotation(Z, "z", -phase)
+    elif name != "h":
         axis, turn = "xyz".index(name[-1]), np.eye(3)
         a, b = (axis + 1) % 3, (axis + 2) % 3
         turn[a, a] = turn[b, b] = math.cos(angle)
