@@ -11,12 +11,11 @@ from typing import TYPE_CHECKING
 from qiskit.circuit import QuantumCircuit
 
 from ..trap.noise import Noise
+from ..trap.timing import time_unit
 from .score import Score
 
 if TYPE_CHECKING:
     from rich.table import Table
-
-_LONG_UNITS = (("days", 86400.0), ("hours", 3600.0), ("s", 1.0))
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -118,11 +117,6 @@ def _digits(value: float) -> str:
 def _time(seconds: float, shared_unit: str | None) -> str:
     unit, length = time_unit(seconds)
     return _digits(seconds / length) + ("" if shared_unit else f" {unit}")
-
-
-def time_unit(seconds: float) -> tuple[str, float]:
-    """The name and length of the longest unit that fits ten times, or else of the millisecond."""
-    return next((unit for unit in _LONG_UNITS if seconds >= 10 * unit[1]), ("ms", 1e-3))
 
 
 def _figure(score: Score | None, name: str) -> str | None:

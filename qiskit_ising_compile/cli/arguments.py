@@ -7,12 +7,13 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import NoReturn
 
+from ..device.timeline_file import PLOT_SUFFIXES, TIMELINE_SUFFIXES
 from ..formats.graphs.entries import DUPLICATES
 from ..formats.read import FORMATS
-from ..formats.writers.files import PLOT_SUFFIXES, SUFFIXES, TIMELINE_SUFFIXES
+from ..formats.writers.files import SUFFIXES
 from ..synthesis import METHODS, OBJECTIVES
 from ..trap.noise import DepolarizingNoise, Noise, PhysicalNoise
-from ..trap.trap import ENTANGLERS
+from ..trap.trap import ADDRESSINGS, ENTANGLERS
 
 
 class _Parser(argparse.ArgumentParser):
@@ -41,6 +42,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--trap", type=Path, metavar="FILE", help="ions, J, timing and noise in TOML; flags win")
     add("--ions", type=int, metavar="N", help="default: one for each qubit")
     add("--entangler", type=str.lower, choices=ENTANGLERS, help="default: global_ising")
+    add("--addressing", type=str.lower, choices=ADDRESSINGS, help="z: only Z reaches a single ion")
     add("--noise", type=_noise, metavar="RATE|physical", help="compile for it; estimate the error")
 
     add = parser.add_argument_group("compiling").add_argument

@@ -48,7 +48,7 @@ def _load_and_run(argv: list[str] | None, terminal: int) -> None:
 
         from qiskit.exceptions import QiskitError
 
-        from ..formats.writers.files import write_whole
+        from ..device.timeline_file import write_whole
         from .arguments import parse_arguments
         from .run import run
 
@@ -62,8 +62,8 @@ def _load_and_run(argv: list[str] | None, terminal: int) -> None:
     for path, content in files.items():
         try:
             write_whole(path, content)
-        except ValueError as error:
-            failures[path] = error
+        except OSError as error:
+            failures[path] = ValueError(f"{error.strerror}.")
     encoding = sys.stdout.encoding or "utf-8"
     print(text.encode(encoding, "replace").decode(encoding), flush=True)
     if failures:

@@ -17,6 +17,7 @@ from ..analysis.plots import load_pyplot
 from ..circuit.layout import with_layout_recorded
 from ..device.backend import TrappedIonBackend
 from ..device.job import MAX_SHOTS
+from ..device.timeline_file import PLOT_SUFFIXES, TIMELINE_SUFFIXES
 from ..device.trap_file import read_trap
 from ..formats.read import Problem, read_problem
 from ..formats.writers import files
@@ -36,13 +37,13 @@ def run(flags: Namespace) -> tuple[str, dict[Path, bytes], dict[Path, Exception]
         check_integer("--ions", flags.ions, least=1, most=MAX_IONS)
     outputs: list[tuple[Path, tuple[str, ...], Callable[[files.Result, str], bytes]]] = [
         (flags.output, files.SUFFIXES, files.render_result),
-        (flags.plot, files.PLOT_SUFFIXES, files.render_plot),
-        (flags.timeline, files.TIMELINE_SUFFIXES, files.render_timeline),
+        (flags.plot, PLOT_SUFFIXES, files.render_plot),
+        (flags.timeline, TIMELINE_SUFFIXES, files.render_timeline),
     ]
     outputs = [output for output in outputs if output[0]]
     inputs = filter(None, (flags.file, flags.trap))
     files.check_destinations([output[:2] for output in outputs], inputs)
-    if any(path.suffix.lower() in files.PLOT_SUFFIXES for path, *_ in outputs):
+    if any(path.suffix.lower() in PLOT_SUFFIXES for path, *_ in outputs):
         load_pyplot().switch_backend("agg")  # Without matplotlib, this fails before the work.
 
     outcome = _compile(_read(flags), flags)
@@ -115,7 +116,8 @@ def _compile(problem: Problem, flags: Namespace) -> Outcome:
 
 def _trap(flags: Namespace) -> dict[str, Any]:
     """Keywords of the backend: the file's, under the flags."""
-    given = {"num_qubits": flags.ions, "entangler": flags.entangler, "noise": flags.noise}
+    given = {name: getattr(flags, name) for name in ("entangler", "addressing", "noise")}
+    given["num_qubits"] = flags.ions
     given = {name: value for name, value in given.items() if value is not None}
     try:
         trap = {"noise": None} | (read_trap(flags.trap, flags.ions, given) if flags.trap else {})

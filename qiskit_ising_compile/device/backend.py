@@ -182,12 +182,12 @@ class TrappedIonBackend(BackendV2):
 
         The JSON stands alone: it has the units, the trap, and each pulse's couplings and drive.
         """
-        from .timeline_file import TIMELINE_SUFFIXES, render_timeline, write_whole
+        from .timeline_file import TIMELINE_SUFFIXES, timeline_bytes, write_whole
 
         if (suffix := Path(path).suffix.lower()) not in TIMELINE_SUFFIXES:
             raise ValueError(f"The name {path} must end in one of {' '.join(TIMELINE_SUFFIXES)}.")
         has_rotations = self._trap.has_pulses and self.target.choices.rotations
-        write_whole(Path(path), render_timeline(compiled, self, suffix, has_rotations))
+        write_whole(Path(path), timeline_bytes(compiled, self, suffix, has_rotations))
 
     def drive(self, step: Step) -> Drive:
         """The tones that play one pulse of a `timeline`, on a trap with ``modes``.

@@ -16,6 +16,7 @@ from qiskit.circuit import QuantumCircuit
 from ..circuit.reports import total_miss
 from ..trap.timeline import Step
 from .backend import TrappedIonBackend, drives_of
+from .timeline_plot import plot_timeline
 from .trap_file import trap_keys
 
 if TYPE_CHECKING:
@@ -59,14 +60,12 @@ _QAOA = (
 )
 
 
-def render_timeline(
+def timeline_bytes(
     circuit: QuantumCircuit, backend: TrappedIonBackend, suffix: str, has_rotations: bool
 ) -> bytes:
     """``has_rotations`` says that the circuit was compiled with ``rotations=True``."""
     steps = backend.timeline(circuit)
     if suffix in PLOT_SUFFIXES:
-        from ..analysis.plots import plot_timeline
-
         return picture_bytes(plot_timeline(steps), suffix)
     if suffix == ".csv":
         rows = [_row(step) | {"ions": " ".join(map(str, step.ions))} for step in steps]

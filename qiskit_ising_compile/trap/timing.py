@@ -12,6 +12,7 @@ from ..circuit.gate import FULL_ANGLE
 from ..synthesis import FLIP_SECONDS, STRENGTH_SECONDS_PER_ION, Floats, check_integer, check_number
 
 DT = 1e-9
+_LONG_UNITS = (("days", 86400.0), ("hours", 3600.0), ("s", 1.0))
 FRAME_CHANGES = ("rz", "z")
 """With full addressing these only shift the phase of later beams: no time, and no error."""
 
@@ -94,3 +95,8 @@ def pair_strength(theta: float) -> float:
 def pair_angle(theta: float) -> float:
     """What the trap plays of an RZZ: RZZ(θ + π) is RZZ(θ) and two Z gates, which are free."""
     return math.remainder(theta, math.pi)
+
+
+def time_unit(seconds: float) -> tuple[str, float]:
+    """The name and length of the longest unit that fits ten times, or else of the millisecond."""
+    return next((unit for unit in _LONG_UNITS if seconds >= 10 * unit[1]), ("ms", 1e-3))

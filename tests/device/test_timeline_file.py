@@ -40,7 +40,9 @@ def replayed(document):
     paulis = {"x": [[0, 1], [1, 0]], "y": [[0, -1j], [1j, 0]], "z": [[1, 0], [0, -1]]}
 
     def on(axis, *ions):
-        return reduce(np.kron, [paulis[axis] if k in ions else np.eye(2) for k in range(size)][::-1])
+        return reduce(
+            np.kron, [paulis[axis] if k in ions else np.eye(2) for k in range(size)][::-1]
+        )
 
     def evolved(generator):
         values, vectors = np.linalg.eigh(generator)

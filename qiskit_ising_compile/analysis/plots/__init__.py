@@ -1,10 +1,10 @@
 """Pictures, one a file. Each is a matplotlib ``Figure``, which a notebook shows by itself."""
 
+from ...device.plot_style import load_pyplot, lowering_style
+from ...device.timeline_plot import plot_timeline
 from .drive import plot_drive
 from .sequence import plot_sequence
-from .style import load_pyplot, lowering_style
 from .sweep import plot_sweep
-from .timeline import plot_timeline
 from .tradeoff import plot_tradeoff
 
 __all__ = [

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...device.plot_style import BLUE, DARK, LIGHT, ORANGE, new_figure
 from ...trap.drives import Drive, displacements
-from .style import BLUE, DARK, LIGHT, ORANGE, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -9,8 +9,8 @@ import numpy as np
 
 from ...circuit.gate import FULL_ANGLE
 from ...circuit.reports import BlockReport
+from ...device.plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, new_figure
 from ...synthesis import Floats, PulseSequence
-from .style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

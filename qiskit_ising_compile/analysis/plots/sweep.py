@@ -7,10 +7,10 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...device.plot_style import DARK, lowering_style, new_figure
 from ...synthesis import Floats
 from ...trap.noise import DepolarizingNoise, PhysicalNoise
 from ..comparison import Comparison, Lowering
-from .style import DARK, lowering_style, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

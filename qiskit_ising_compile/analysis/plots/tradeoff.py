@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...device.plot_style import BLUE, DARK, new_figure
 from ...synthesis import PulseSequence
-from .style import BLUE, DARK, new_figure
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

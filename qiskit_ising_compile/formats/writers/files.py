@@ -1,4 +1,4 @@
-"""Output files. The ending of a name says the format, and a file is written whole or not at all."""
+"""Output files. The ending of a name says the format."""
 
 from __future__ import annotations
 
@@ -6,25 +6,20 @@ import io
 import os
 from collections.abc import Collection, Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING
 
 from qiskit import qpy
 
 from ...analysis.one_block import qaoa_layer
-from ...analysis.plots import plot_sequence, plot_timeline
+from ...analysis.plots import plot_sequence
 from ...device.backend import TrappedIonBackend
+from ...device.timeline_file import picture_bytes, timeline_bytes
 from ...synthesis import PulseSequence
-from . import pulse_table, timeline
+from . import pulse_table
 from .openqasm import as_qasm2, as_qasm3
 from .program import Program
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
 TABLE_SUFFIXES = (".csv", ".json")
 SUFFIXES = (".qasm", ".qasm3", ".qpy", *TABLE_SUFFIXES)
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
-TIMELINE_SUFFIXES = (*TABLE_SUFFIXES, *PLOT_SUFFIXES)
 
 Result = PulseSequence | Program
 
@@ -47,29 +42,26 @@ def render_result(result: Result, suffix: str) -> bytes:
 def render_plot(result: Result, suffix: str) -> bytes:
     """The sequence, or a circuit's longest block."""
     if isinstance(result, PulseSequence):
-        return _picture(plot_sequence(result), suffix)
+        return picture_bytes(plot_sequence(result), suffix)
     if not (blocks := pulse_table.blocks_of(result)):
         raise ValueError("The circuit needs no pulses, so there is nothing to plot.")
-    return _picture(plot_sequence(max(blocks, key=lambda block: block.num_pulses)), suffix)
+    return picture_bytes(plot_sequence(max(blocks, key=lambda block: block.num_pulses)), suffix)
 
 
 def render_timeline(result: Result, suffix: str) -> bytes:
     program = _as_program(result)
-    if suffix in PLOT_SUFFIXES:
-        return _picture(plot_timeline(timeline.steps_of(program)), suffix)
-    return timeline.as_csv(program) if suffix == ".csv" else timeline.as_json(program)
+    if program.circuit.parameters:
+        raise ValueError(
+            f"A timeline needs a value for '{program.circuit.parameters[0]}', since a pulse's "
+            "length follows its angle. Bind it, or write the circuit with -o as .qasm3 or .qpy."
+        )
+    return timeline_bytes(program.circuit, program.backend, suffix, program.has_rotations)
 
 
 def _as_program(result: Result) -> Program:
     if isinstance(result, Program):
         return result
     return Program(qaoa_layer(result), TrappedIonBackend(result.num_qubits))
-
-
-def _picture(figure: Figure, suffix: str) -> bytes:
-    file = io.BytesIO()
-    figure.savefig(file, format=suffix[1:], dpi=150)
-    return file.getvalue()
 
 
 def check_destinations(
@@ -93,18 +85,3 @@ def check_destinations(
             taken.add(os.path.realpath(path))
             continue
         raise ValueError(f"Cannot write {path}: {reason}.")
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    path = Path(os.path.realpath(path))  # A link keeps pointing at the file.
-    partial = path.with_name(f".{os.getpid()}.ising-compile.partial")
-    try:
-        partial.write_bytes(content)
-        if path.exists():
-            partial.chmod(path.stat().st_mode)
-        partial.replace(path)
-    except OSError as error:
-        raise ValueError(f"{error.strerror}.") from error
-    finally:
-        if partial.exists():
-            partial.unlink()

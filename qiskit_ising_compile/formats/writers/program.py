@@ -8,6 +8,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ...circuit.interaction import Interaction
 from ...device.backend import TrappedIonBackend
+from ...device.timeline_file import FROM_ZEROS, layout_of
 
 
 @dataclass(frozen=True)
@@ -30,11 +31,7 @@ class Program:
     @property
     def layout(self) -> dict[str, list[int]]:
         """The ion of each of the input's qubits, at the ``start`` and at the ``end``."""
-        if (layout := self.circuit.layout) is None:
-            ions = list(range(self.circuit.num_qubits))
-            return {"start": ions, "end": ions}
-        start = layout.initial_index_layout(filter_ancillas=True)
-        return {"start": start, "end": layout.final_index_layout()}
+        return layout_of(self.circuit)
 
     def caveats(self) -> list[str]:
         """What the gates alone do not tell, for whoever plays them."""
@@ -46,5 +43,5 @@ class Program:
         elif start != list(range(len(start))):
             notes.append(f"The qubits, in order, are on ions {first}.")
         if self.has_rotations:
-            notes.append("It may match the input only from all zeros, or only in measured counts.")
+            notes.append(FROM_ZEROS)
         return notes

@@ -2,16 +2,14 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ...circuit.reports import BlockReport, block_reports
+from ...device.timeline_file import csv_bytes
 from ...synthesis import PulseSequence
 from .program import Program
 
@@ -71,13 +69,6 @@ def blocks_of(program: Program) -> list[BlockReport]:
         f"A table or plot of blocks cannot describe this circuit, since {reason}. Write it with "
         "--timeline, or with -o as .qasm, .qasm3 or .qpy."
     )
-
-
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
-    # Excel takes a file for UTF-8 only if it has a byte-order mark.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
 
 
 def _count(circuit: QuantumCircuit, name: str) -> int:
