@@ -178,9 +178,10 @@ class TrappedIonBackend(BackendV2):
         return timeline(circuit, self._trap)
 
     def save_timeline(self, compiled: QuantumCircuit, path: str | os.PathLike[str]) -> None:
-        """Write the `timeline` as ``.json`` or ``.csv``, or draw it as ``.png``, ``.svg``, ``.pdf``.
+        """Write the `timeline` as ``.json`` or ``.csv``, or draw it.
 
         The JSON stands alone: it has the units, the trap, and each pulse's couplings and drive.
+        A picture's name ends in ``.png``, ``.svg`` or ``.pdf``.
         """
         from .timeline_file import TIMELINE_SUFFIXES, timeline_bytes, write_whole
 

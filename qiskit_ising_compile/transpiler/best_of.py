@@ -28,7 +28,8 @@ from ..trap.prices import MISS_HAZARD, prices_of
 from ..trap.trap import Trap
 from .choices import Choices, prices_miss, rotation_coupling, uniform_coupling
 
-_FLIPS = ("x", "rx", "ry", "h")
+_FLIPS = {"full": ("x", "rx", "ry", "h"), "z": ("rz", "z")}
+"""The gates that pay the price of a flip, by the trap's addressing."""
 
 
 class Way(NamedTuple):
@@ -176,10 +177,10 @@ class Judge:
         return _Measure(value + self._miss_price * candidate.miss, count, strength)
 
     def _estimated(self, candidate: Candidate) -> tuple[Estimate, float, int]:
-        """With its hazard, the miss included, and its single-qubit gates other than RZ and Z."""
+        """With its hazard, the miss included, and its flips."""
         circuit = self._finish(candidate.circuit)
         found, hazard = estimate_and_hazard(circuit, self._trap, nominal=True)
-        num_flips = sum(circuit.count_ops().get(name, 0) for name in _FLIPS)
+        num_flips = sum(circuit.count_ops().get(name, 0) for name in _FLIPS[self._trap.addressing])
         return found, hazard + MISS_HAZARD * candidate.miss, num_flips
 
     def _of_pulses(self, candidate: Candidate) -> _Measure:

@@ -133,7 +133,7 @@ def prices_of(trap: Trap, objective: str | Cost | None, approximate: bool) -> Pr
     hazards, pair = _error_costs(trap)
     prices = Prices(
         cost=hazards,
-        flip_seconds=timing.flip,
+        flip_seconds=_flip_seconds(trap, size / 4),
         strength_seconds=size * timing.pulse_per_ion,
         trap=trap,
         objective=objective,
@@ -161,6 +161,20 @@ def _shortest_pulse(trap: Trap) -> float:
     return float(shaped_seconds(trap.modes, 0 * trap.modes.frequencies, trap.timing.shortest_pulse))
 
 
+def _flip_seconds(trap: Trap, num_flips: float) -> float:
+    """Of the layer of flips between two pulses, as a straight line in their number."""
+    timing = trap.timing
+    if trap.addressing == "full":
+        return timing.flip
+    turns = 1 + (num_flips - 1) / (timing.beams or math.inf)  # The flips take turns at the beams.
+    return turns * timing.z_flip + _num_global_rotations(trap) * timing.flip
+
+
+def _num_global_rotations(trap: Trap) -> int:
+    """In a layer of flips. Two make X gates of addressed Zs, which an XX pulse does not need."""
+    return 2 * (trap.addressing == "z" and trap.entangler != "ms")
+
+
 def _error_costs(trap: Trap) -> tuple[Cost, Cost]:
     """The prices of pulses and of pairwise gates, as −ln of the chance of no error."""
     noise, size, timing = trap.noise, trap.num_ions, trap.timing
@@ -170,11 +184,13 @@ def _error_costs(trap: Trap) -> tuple[Cost, Cost]:
 
     pulse = _hazard(after_pulse(noise, trap.interaction, 1))
     pair = _hazard(after_pair_gate(noise, [0, 1], 1))
-    flip, layer = _hazard(after_single_qubit_gate(noise, 0)), waiting(timing.flip)
-    if trap.entangler == "ms":
-        flip = layer = 0.0  # Its flips are Z gates.
+    gate, seconds = _hazard(after_single_qubit_gate(noise, 0)), _flip_seconds(trap, 0)
+    flip = gate + waiting(_flip_seconds(trap, 1) - seconds)
+    layer = waiting(seconds) + _num_global_rotations(trap) * size * gate
+    if trap.entangler == "ms" and trap.addressing == "full":
+        flip = layer = 0.0  # Its flips are Z gates, which are free.
     if isinstance(noise, DepolarizingNoise):
-        return _cost(pulse=pulse, flip=flip), _cost(pulse=pair or flip * 1e-6)
+        return _cost(pulse=pulse + layer, flip=flip), _cost(pulse=pair or flip * 1e-6)
     pulse += waiting(size * timing.pulse_per_ion)
     pair += waiting(timing.pair)
     least = _shortest_pulse(trap) / (size * timing.pulse_per_ion)
@@ -188,8 +204,11 @@ def _pulse_cost(objective: str | Cost, trap: Trap) -> Cost:
     timing = trap.timing
     if objective != "duration":
         return as_cost(objective, trap.num_ions)
+    layer = _flip_seconds(trap, 0)
     return Cost(
-        pulse=timing.flip + _shortest_pulse(trap), strength=trap.num_ions * timing.pulse_per_ion
+        pulse=layer + _shortest_pulse(trap),
+        strength=trap.num_ions * timing.pulse_per_ion,
+        flip=_flip_seconds(trap, 1) - layer,
     )
 
 

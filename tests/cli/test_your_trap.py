@@ -62,7 +62,7 @@ def replayed(steps, size, native=None):
 def replayed_json(name):
     """The file's circuit on the input's qubits, which its layout puts on ions."""
     document = json.loads(Path(name).read_text())
-    assert (document["format"], document["version"]) == ("qiskit-ising-compile/timeline", 1)
+    assert (document["format"], document["version"]) == ("qiskit-ising-compile/timeline", 2)
     circuit = replayed(document["steps"], document["num_ions"], document["native"])
     circuit.global_phase = document["global_phase"]
     size, (start, end) = circuit.num_qubits, (document["layout"][key] for key in ("start", "end"))
