@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections import defaultdict
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -44,6 +44,11 @@ class Energy:
         """The two qubits of each ZZ."""
         return np.argwhere(np.triu(self.pairs))
 
+    @cached_property
+    def fields(self) -> Floats:
+        """The weight of each Z."""
+        return np.array([self.others.get((qubit,), 0.0) for qubit in range(self.num_qubits)])
+
     @property
     def is_max_cut(self) -> bool:
         return not self.others
@@ -59,6 +64,11 @@ class Energy:
 
     def scaled(self, factor: float) -> Energy:
         return Energy(factor * self.pairs, {term: factor * w for term, w in self.others.items()})
+
+    def on_ions(self, ions: Sequence[int], num_ions: int) -> Energy:
+        """With qubit i moved to ``ions[i]``."""
+        terms = {tuple(ions[qubit] for qubit in qubits): w for qubits, w in self.terms()}
+        return Energy.from_terms(terms, num_ions)
 
     def terms(self) -> Iterator[tuple[Qubits, float]]:
         for first, second in self.edges.tolist():

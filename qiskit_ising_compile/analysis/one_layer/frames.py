@@ -1,0 +1,144 @@
+"""A schedule's events as steps, by following each ion's frame through its gates."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Iterator, Sequence
+
+import numpy as np
+from qiskit.circuit import Gate
+
+from ...synthesis import Floats
+from ...trap.channels import Channels
+from ...trap.events import Action, Event, Precession, Pulse
+from ...trap.timing import pair_angle
+from .cx_pairs import PairGate, one_cx, two_cx
+from .steps import (
+    PULSE_DRIFT,
+    Axis,
+    End,
+    Gap,
+    NotIsingError,
+    SignedPulse,
+    Start,
+    Step,
+    Turn,
+    in_frame,
+)
+
+_PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
+_X, _Z = (1.0, 0.0, 0.0), (0.0, 0.0, 1.0)
+_ALIGNED = 1 - 1e-9
+
+
+def to_steps(events: Iterable[Event], num_ions: int, is_ms: bool = False) -> Iterator[Step]:
+    """Raises `NotIsingError` as soon as an ion is coupled along a second axis."""
+    frames = _Frames(num_ions)
+    for event in events:
+        if isinstance(event, Precession):
+            frames.gaps[event.ion].append(("precession", event.seconds))
+        elif isinstance(event, Channels) and event.width > 1:
+            yield event
+        elif isinstance(event, Channels):
+            kind = "dephasing" if event.is_dephasing else "depolarizing"
+            for (ion,), rate in zip(event.ions.tolist(), event.rates.tolist(), strict=True):
+                frames.gaps[ion].append((kind, rate))
+        elif isinstance(event, Pulse):
+            yield from frames.pulse(event, _X if is_ms else _Z)
+        elif not isinstance(event.operation, Gate):
+            raise NotIsingError("the circuit is dynamic")
+        elif len(event.ions) == 1:
+            frames.gaps[event.ions[0]].append(("gate", frames.rotation(event.operation)))
+        else:
+            yield from frames.pair_gate(event)
+    yield from frames.end()
+
+
+class _Frames:
+    """An ion's gap is held back until a coupling follows, as its last one is treated apart."""
+
+    def __init__(self, num_ions: int) -> None:
+        self.gaps: list[Gap] = [[] for _ in range(num_ions)]
+        self._frames = np.tile(np.eye(3), (num_ions, 1, 1))
+        self._coupled: set[int] = set()
+        # For both ions of a CX that may yet get a partner: those ions, and their gaps before it.
+        self._open: dict[int, tuple[Sequence[int], list[Gap]]] = {}
+        self._rotations: dict[tuple[object, ...], Floats] = {}
+
+    def rotation(self, gate: Gate) -> Floats:
+        if (key := (gate.name, *gate.params)) not in self._rotations:
+            matrix = gate.to_matrix()
+            images = matrix @ _PAULIS @ matrix.conj().T
+            self._rotations[key] = np.einsum("aij,bji->ab", _PAULIS, images).real / 2
+        return self._rotations[key]
+
+    def pulse(self, pulse: Pulse, axis: Axis) -> Iterator[Step]:
+        ions = range(len(self.gaps))
+        yield from self._close(list(self._open))
+        for ion, gap in zip(ions, self._take(ions), strict=True):
+            yield from self._up_to_coupling(ion, gap, axis)
+        signs = self._frames[:, :, 2] @ axis
+        _check_aligned(np.abs(signs).min())
+        lab_z = self._frames[:, 2].copy()
+        yield SignedPulse(pulse.theta, pulse.couplings, np.sign(signs), pulse.seconds, lab_z)
+
+    def pair_gate(self, action: Action) -> Iterator[Step]:
+        name, ions = action.operation.name, action.ions
+        if name == "cx" and (opened := self._open.get(ions[0])) and ions[1] in opened[0]:
+            pair, before = opened
+            del self._open[ions[0]], self._open[ions[1]]
+            yield from self._play(two_cx(pair, self._take(pair), pair[0] != ions[0]), before)
+            return
+        yield from self._close(ions)
+        if name == "cx":
+            self._open.update(dict.fromkeys(ions, (ions, self._take(ions))))
+        else:
+            coupling = Turn(ions, (_Z, _Z), float(action.operation.params[0]))
+            drift = Turn(ions, (_Z, _Z), pair_angle(coupling.angle), PULSE_DRIFT)
+            yield from self._play(PairGate(coupling, [drift], [], []), self._take(ions))
+
+    def end(self) -> Iterator[Step]:
+        yield from self._close(list(self._open))
+        for ion, gap in enumerate(self.gaps):
+            yield End(ion, gap, self._frames[ion])
+
+    def _take(self, ions: Iterable[int]) -> list[Gap]:
+        taken = []
+        for ion in ions:
+            taken.append(self.gaps[ion])
+            self.gaps[ion] = []
+        return taken
+
+    def _close(self, ions: Iterable[int]) -> Iterator[Step]:
+        """A CX on any of these ions stays without a partner."""
+        for ion in ions:
+            if ion in self._open:
+                pair, before = self._open[ion]
+                del self._open[pair[0]], self._open[pair[1]]
+                yield from self._play(one_cx(pair), before)
+
+    def _play(self, gate: PairGate, gaps: Sequence[Gap]) -> Iterator[Step]:
+        ions = gate.coupling.ions
+        for ion, gap, axis in zip(ions, gaps, gate.coupling.axes, strict=True):
+            yield from self._up_to_coupling(ion, gap, axis)
+            _check_aligned(abs(self._frames[ion, :, 2] @ axis))
+        for step in (*gate.before, gate.coupling, *gate.after):
+            pairs = zip(step.ions, step.axes, strict=True)
+            yield step._replace(axes=[(axis @ self._frames[ion]).tolist() for ion, axis in pairs])
+        for ion, rotation in zip(ions, gate.rotations, strict=False):
+            self._frames[ion] = rotation @ self._frames[ion]
+
+    def _up_to_coupling(self, ion: int, gap: Gap, axis: Axis) -> Sequence[Step]:
+        """An ion's first coupling sets the z axis of its frame."""
+        if ion in self._coupled:
+            steps, self._frames[ion] = in_frame(ion, gap, self._frames[ion])
+            return steps
+        self._coupled.add(ion)
+        across = np.cross(np.eye(3)[np.abs(axis).argmin()], axis)
+        across /= np.linalg.norm(across)
+        self._frames[ion] = frame = np.column_stack([across, np.cross(axis, across), axis])
+        return [Start(ion, gap, frame)]
+
+
+def _check_aligned(overlap: float) -> None:
+    if overlap < _ALIGNED:
+        raise NotIsingError("its gates couple an ion along more than one axis")
