@@ -10,7 +10,7 @@ from qiskit import transpile
 from qiskit.quantum_info import Statevector
 
 from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, TrappedIonBackend
-from qiskit_ising_compile.analysis.angles import best_angles
+from qiskit_ising_compile.analysis.qaoa import best_angles
 from qiskit_ising_compile.analysis.energy import as_energy
 from qiskit_ising_compile.analysis.qaoa import qaoa_circuit
 from qiskit_ising_compile.analysis.score import mean_and_error

@@ -38,6 +38,11 @@ class Lowering:
     linear_xeb: tuple[float, float] | None = None
     """In place of a score: 1 for ideal shots and 0 for uniform ones, and its error."""
     compiled: QuantumCircuit | None = field(default=None, repr=False)
+    gain_kept: float | None = None
+    """(random mean − mean) / (random mean − noiseless mean) of the cost, with the miss."""
+    gain_kept_stderr: float | None = None
+    miss_share: float | None = None
+    """The miss over Σ (wanted − mean wanted)², which is what tells one pair from another."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -55,6 +60,10 @@ class Comparison:
     random_guess: Score | None = None
     """What uniform bits score, exactly."""
     is_max_cut: bool = True
+    noiseless: Score | None = None
+    """What the input itself scores. Both are None where no shots are taken."""
+    angles: tuple[list[float], list[float]] | None = None
+    """The γ and the β of each QAOA layer, or None for a circuit of the user's."""
 
     def __repr__(self) -> str:
         from rich.console import Console
@@ -92,10 +101,14 @@ class Comparison:
             ("flips", lambda row: _text(row.num_flips)),
             (f"duration ({unit})" if unit else "duration", lambda row: _time(row.duration, unit)),
             ("miss (rad^2)", lambda row: _text(row.miss, ".3g")),
+            ("  of variation", lambda row: _text(row.miss_share, ".1%")),
             ("estimated error", lambda row: _text(row.error, ".4f")),
+            ("gain kept", _gain_kept),
             ("approx. ratio", lambda row: _with_error(row.score, "approximation_ratio")),
+            ("  noiseless", lambda _: _figure(self.noiseless, "approximation_ratio")),
             ("  random guess", lambda _: _figure(self.random_guess, "approximation_ratio")),
             (best, lambda row: _with_error(row.score, "best_cut_chance")),
+            ("  noiseless", lambda _: _figure(self.noiseless, "best_cut_chance")),
             ("  random guess", lambda _: _figure(self.random_guess, "best_cut_chance")),
             ("linear XEB", lambda row: row.linear_xeb and "{:.4f}±{:.4f}".format(*row.linear_xeb)),
         ]
@@ -117,6 +130,12 @@ def _digits(value: float) -> str:
 def _time(seconds: float, shared_unit: str | None) -> str:
     unit, length = time_unit(seconds)
     return _digits(seconds / length) + ("" if shared_unit else f" {unit}")
+
+
+def _gain_kept(row: Lowering) -> str | None:
+    if row.gain_kept is None:
+        return None
+    return f"{round(row.gain_kept, 3) + 0:.3f}±{row.gain_kept_stderr:.3f}"
 
 
 def _figure(score: Score | None, name: str) -> str | None:

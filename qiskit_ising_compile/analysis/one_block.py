@@ -21,7 +21,7 @@ from ..synthesis import (
     find_solutions,
 )
 from ..trap.timing import Timing
-from .angles import best_angles
+from .qaoa import best_angles
 from .comparison import Comparison, Lowering
 
 

@@ -28,13 +28,17 @@ def read_energy(circuit: QuantumCircuit, chances: Floats) -> Energy | None:
     The circuit holds gates alone, and ``chances`` are its ideal outcomes. None if it is no QAOA, or
     if its fields cannot be told from its mixers.
     """
-    try:
-        energy = _shared(_Reader(circuit.num_qubits).layers(circuit))
-    except _NotQaoaError:
-        energy = None
-    if (energy := energy or _from_blocks(circuit, chances)) is None:
+    if (energy := written_energy(circuit) or _from_blocks(circuit, chances)) is None:
         return None
     return energy.scaled(-1) if chances @ energy.values() > 0 else energy
+
+
+def written_energy(circuit: QuantumCircuit) -> Energy | None:
+    """That operator or its negative, where the gates show it and no outcomes are needed."""
+    try:
+        return _shared(_Reader(circuit.num_qubits).layers(circuit))
+    except _NotQaoaError:
+        return None
 
 
 def _shared(layers: list[Energy]) -> Energy | None:

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from collections.abc import Mapping
 from dataclasses import dataclass
 
@@ -43,14 +44,24 @@ def score(ratios: Floats, counts: Mapping[int, int]) -> Score:
     )
 
 
-def random_guess(ratios: Floats) -> Score:
-    """The exact score of uniform bits."""
+def exact_score(ratios: Floats, chances: Floats | None = None) -> Score:
+    """Of outcomes with these chances, or of uniform bits."""
     return Score(
-        approximation_ratio=float(ratios.mean()),
+        approximation_ratio=float(np.average(ratios, weights=chances)),
         approximation_ratio_stderr=0.0,
-        best_cut_chance=float((ratios > _BEST).mean()),
+        best_cut_chance=float(np.average(ratios > _BEST, weights=chances)),
         best_cut_chance_stderr=0.0,
     )
+
+
+def share_of_gain(sampled: Score, noiseless: Score, guess: Score) -> tuple[float, float] | None:
+    """The gain kept and its standard error, or None if there is no clear gain to keep."""
+    gain = noiseless.approximation_ratio - guess.approximation_ratio
+    if abs(gain) <= 1e-9 + 5 * noiseless.approximation_ratio_stderr:
+        return None
+    kept = (sampled.approximation_ratio - guess.approximation_ratio) / gain
+    errors = sampled.approximation_ratio_stderr, kept * noiseless.approximation_ratio_stderr
+    return kept, math.hypot(*errors) / abs(gain)
 
 
 def is_below(sampled: Score, exact: Score) -> bool:

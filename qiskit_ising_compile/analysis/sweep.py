@@ -7,10 +7,11 @@ from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_
 from threading import Event
 from typing import Any
 
+from ..device.backend import TrappedIonBackend
 from ..trap.noise import DepolarizingNoise, Noise
-from .compare import run_task
+from .columns import make_backends, trap_keywords
+from .compare import run_task, share_bar
 from .comparison import Comparison
-from .progress import share_bar
 from .task import make_task
 
 
@@ -18,22 +19,28 @@ def sweep_noise(
     problem: Any,
     noises: Iterable[float | Noise],
     *,
+    backend: TrappedIonBackend | None = None,
     executor: Executor | None = None,
     graph: Any = None,
     layers: int = 1,
     simulate: bool | None = None,
     shots: int = 4000,
-    seed: int = 0,
+    seed: int | None = None,
     progress: bool = True,
     **options: Any,
 ) -> list[Comparison]:
     """`compare` at each noise, in the order given. A number stands for ``DepolarizingNoise``.
 
+    Each noise replaces that of a ``backend``.
     The ``executor`` gets one job for each noise. The results are the same with any, or with none.
     """
     models = [noise if isinstance(noise, Noise) else DepolarizingNoise(noise) for noise in noises]
-    task = make_task(problem, graph, layers, simulate)
-    jobs = [(task, noise, shots, seed, options) for noise in models]
+    if "noise" in options:
+        raise TypeError("sweep_noise takes its noises as a list. Leave `noise` out.")
+    keywords = trap_keywords(backend, seed, options)
+    task = make_task(problem, graph, layers, simulate, keywords.get("num_qubits"))
+    tables = make_backends(task.circuit.num_qubits, keywords, models)
+    jobs = [(task, table, shots, keywords["seed"]) for table in tables]
     with share_bar(progress, "Sweeping", total=len(jobs)) as advance:
         if executor is None:
             return [run_task(*job, advance) for job in jobs]

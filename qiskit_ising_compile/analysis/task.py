@@ -2,24 +2,28 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
-from qiskit.quantum_info import Statevector
+from qiskit.transpiler import TranspilerError
 
-from ..synthesis import Floats
-from .angles import MOST_QUBITS_FOR_STATES, best_angles
+from ..device.backend import TrappedIonBackend
+from ..synthesis import Floats, check_integer
 from .energy import Energy, as_energy
-from .gates_alone import gates_alone
-from .qaoa import qaoa_circuit
-from .read_energy import read_energy
-from .score import as_ratios
+from .ideal import gates_alone, ideal_chances
+from .one_layer import NotIsingError, noiseless_mean
+from .qaoa import MOST_QUBITS_FOR_STATES, best_angles, qaoa_circuit
+from .read_energy import read_energy, written_energy
+from .score import Score, as_ratios, exact_score
 
-MOST_QUBITS = 24
-MOST_QUBITS_UNASKED = 14
+MOST_QUBITS, MOST_QUBITS_UNASKED = 24, 14
+"""For a state vector."""
+MOST_IONS, MOST_IONS_UNASKED, MOST_COUPLINGS_UNASKED = 300, 100, 1500
+"""For the closed forms of one layer."""
+NO_RANKING = "The estimated error is no ranking: QAOA survives many errors."
 _APPLY_LAYOUT = "A transpiled circuit takes graph=cost.apply_layout(circuit.layout)."
 
 
@@ -28,12 +32,18 @@ class Task:
     circuit: QuantumCircuit
     notes: tuple[str, ...]
     values: Floats | None = None
-    """A value for each outcome, or None if nothing is to be simulated."""
+    """A value for each outcome, or None if no shots are to be taken."""
     energy: Energy | None = None
     """The values are its approximation ratios. Without one, their mean is the linear XEB."""
+    noiseless: Score | None = None
+    """Of the circuit's ideal outcomes. A dynamic circuit has none yet."""
+    gain: Energy | None = None
+    """In place of values: the energy in units of its noiseless mean, for the closed forms."""
+    angles: tuple[list[float], list[float]] | None = None
 
 
-def make_task(problem: Any, graph: Any, layers: int, simulate: bool | None) -> Task:
+def make_task(problem: Any, graph: Any, layers: int, simulate: bool | None, num_ions: Any) -> Task:
+    """``num_ions`` is None for a trap that just holds the problem."""
     if not isinstance(simulate, bool | np.bool_ | None):
         raise TypeError(f"simulate must be True, False or None, not {simulate!r}.")
     is_circuit = isinstance(problem, QuantumCircuit)
@@ -44,15 +54,22 @@ def make_task(problem: Any, graph: Any, layers: int, simulate: bool | None) -> T
     given = problem if is_circuit else as_energy(problem)
     if not given.num_qubits:
         raise ValueError("There are no qubits or vertices to compare on.")
+    if num_ions is not None:
+        check_integer("num_qubits", num_ions, least=1)
+        if num_ions < given.num_qubits:
+            raise TranspilerError(f"{given.num_qubits} qubits do not fit on {num_ions} ions.")
+    num_ions = num_ions or given.num_qubits
+    if simulate and num_ions > MOST_IONS:
+        raise ValueError(f"Cannot simulate: {num_ions} ions are past the limit of {MOST_IONS}.")
     task = _own_circuit(given, graph) if is_circuit else _qaoa(given, layers)
     if simulate is not None and not simulate:
         return task
-    scored = _scored(task, MOST_QUBITS if simulate else MOST_QUBITS_UNASKED)
+    scored = _scored(task, num_ions, is_asked=bool(simulate))
     if isinstance(scored, Task):
         return scored
     if simulate:
         raise ValueError(f"Cannot simulate: {scored}.")
-    return Task(task.circuit, (*task.notes, f"Not simulated: {scored}."))
+    return replace(task, notes=(*task.notes, f"Not simulated: {scored}.", NO_RANKING))
 
 
 def _own_circuit(circuit: QuantumCircuit, graph: Any) -> Task:
@@ -88,29 +105,67 @@ def _qaoa(energy: Energy, layers: int) -> Task:
     note = f"{'Max-Cut ' * energy.is_max_cut}QAOA at gamma = {gamma} and beta = {beta}."
     if energy.order > 2 and energy.num_qubits > MOST_QUBITS_FOR_STATES:
         note += " These angles are a rough guess."
-    return Task(qaoa_circuit(energy, gammas, betas), (note,), energy=energy)
+    return Task(qaoa_circuit(energy, gammas, betas), (note,), energy=energy, angles=(gammas, betas))
 
 
-def _scored(task: Task, most_qubits: int) -> Task | str:
-    """The task with its values, or the reason why it can have none."""
-    circuit, notes, energy = task.circuit, task.notes, task.energy
-    if circuit.num_qubits > most_qubits:
-        way_out = f" (simulate=True goes to {MOST_QUBITS})" * (most_qubits < MOST_QUBITS)
-        return f"{circuit.num_qubits} qubits are past the limit of {most_qubits}{way_out}"
-    if circuit.parameters:
+def _scored(task: Task, num_ions: int, is_asked: bool) -> Task | str:
+    """The task with its way of scoring, or the reason why it can have none."""
+    if task.circuit.parameters:
         return "the circuit has unbound parameters"
-    if energy is None:
-        if (gates := gates_alone(circuit)) is None:
+    if task.energy and not task.energy.largest_weight:
+        return "the problem has no edges or other terms"
+    size, most = task.circuit.num_qubits, MOST_QUBITS if is_asked else MOST_QUBITS_UNASKED
+    if size > most or num_ions > MOST_QUBITS:
+        scored = _by_closed_forms(task, num_ions, is_asked)
+        if isinstance(scored, Task):
+            return scored
+        way_out = f" (simulate=True goes to {MOST_QUBITS})" * (not is_asked and size <= MOST_QUBITS)
+        past = f"{size} qubits are past the limit of {most}" if size > most else f"{num_ions} ions"
+        if size > most or not is_asked:
+            return f"{past}{' are too many' * (size <= most)} for shots{way_out}, and {scored}"
+    return _by_shots(task)
+
+
+def _by_closed_forms(task: Task, num_ions: int, is_asked: bool) -> Task | str:
+    if num_ions > (MOST_IONS if is_asked else MOST_IONS_UNASKED):
+        return f"one layer is scored on {MOST_IONS_UNASKED} ions, or {MOST_IONS} with simulate=True"
+    if (gates := gates_alone(task.circuit)) is None:
+        return "the circuit is dynamic"
+    if (energy := task.energy or written_energy(gates)) is None:
+        return "the circuit shows no cost operator. In Python, give graph="
+    if energy.order > 2:
+        return "the cost has terms on more than two qubits"
+    if not is_asked and len(energy.edges) > MOST_COUPLINGS_UNASKED:
+        return f"a layer of over {MOST_COUPLINGS_UNASKED} couplings needs simulate=True"
+    exact = TrappedIonBackend(gates.num_qubits, "rzz")
+    try:
+        mean = noiseless_mean(transpile(gates, exact, seed_transpiler=0), exact._trap, energy)
+    except NotIsingError:
+        return "the circuit is not one QAOA layer"
+    if abs(mean) < 1e-9 * energy.largest_weight:
+        return "the circuit gains nothing over a random guess"
+    notes = task.notes
+    if task.energy is None:
+        notes += (_describe(energy.scaled(-mean)),)
+    elif mean > 0:
+        notes += ("Without noise it scores below a random guess. Check the cost's sign.",)
+    return replace(task, notes=notes, gain=energy.scaled(1 / mean))
+
+
+def _by_shots(task: Task) -> Task | str:
+    notes, energy, gates = task.notes, task.energy, gates_alone(task.circuit)
+    if gates is None:
+        if energy is None:
             return "the circuit is dynamic, so it needs a cost, as in compare(circuit, graph=...)"
-        # Statevector would build the whole matrix of a wide gate, such as an evolution.
-        small = transpile(gates, basis_gates=["u", "cx", "rzz"], optimization_level=0)
-        chances = Statevector(small).probabilities()
+        return replace(task, values=as_ratios(energy.values()))
+    chances = ideal_chances(gates)
+    if energy is None:
         if (energy := read_energy(gates, chances)) is None:
             return _by_cross_entropy(task, chances)
         notes += (_describe(energy),)
-    if not energy.largest_weight:
-        return "the problem has no edges or other terms"
-    return Task(circuit, notes, as_ratios(energy.values()), energy)
+    values = as_ratios(energy.values())
+    noiseless = exact_score(values, chances)
+    return replace(task, notes=notes, values=values, energy=energy, noiseless=noiseless)
 
 
 def _describe(energy: Energy) -> str:

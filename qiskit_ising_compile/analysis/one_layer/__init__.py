@@ -8,3 +8,8 @@ Start at `mean.py`. `frames.py` writes a schedule as `steps.py`, with `cx_pairs.
 `histories.py` plays those steps, and `closed_form.py` gives the means. A drift across the axis is
 no Ising evolution, and `classical_spins.py` estimates what it changes.
 """
+
+from .mean import gain_kept, noiseless_mean
+from .steps import NotIsingError
+
+__all__ = ["NotIsingError", "gain_kept", "noiseless_mean"]

@@ -16,7 +16,7 @@ import numpy as np
 
 from ...synthesis import Floats
 from ..energy import Energy
-from .steps import STEADY, End, NotIsingError, SignedPulse, Start, Step, Turn
+from .steps import PULSE_DRIFT, STEADY, End, NotIsingError, SignedPulse, Start, Step, Turn
 
 _SLICE_ANGLE, _MOST_SLICES = 0.25, 1000
 # By component and copy: the first copy feels only what is along the axis.
@@ -88,8 +88,8 @@ class _Spins:
             self._seconds += pulse.seconds / count / 2 * pulse.axes
             self._precess(slice(None))
             x, y, z = self.vectors
-            angles = np.tensordot(couplings / count, z, 1) * (1 + self._drifts[-2])
-            cosine, sine = _cos_and_sin(angles)
+            angles = np.tensordot(couplings / count, z, 1) * (1 + self._drifts[PULSE_DRIFT])
+            cosine, sine = np.cos(angles), np.sin(angles)
             x[:], y[:] = cosine * x - sine * y, sine * x + cosine * y
             self._seconds += pulse.seconds / count / 2 * pulse.axes
 
@@ -103,14 +103,10 @@ class _Spins:
         """About each vector of ``turns``, by its length."""
         angles = np.sqrt((turns**2).sum(axis=0))
         (a, b, c), (x, y, z) = turns / np.maximum(angles, 1e-30), self.vectors[:, ions]
-        cosine, sine = _cos_and_sin(angles)
+        cosine, sine = np.cos(angles), np.sin(angles)
         along = (a * x + b * y + c * z) * (1 - cosine)
         self.vectors[:, ions] = (
             cosine * x + sine * (b * z - c * y) + along * a,
             cosine * y + sine * (c * x - a * z) + along * b,
             cosine * z + sine * (a * y - b * x) + along * c,
         )
-
-
-def _cos_and_sin(angles: Floats) -> tuple[Floats, Floats]:
-    return np.cos(angles), np.sin(angles)

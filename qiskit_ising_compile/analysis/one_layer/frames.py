@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
-from qiskit.circuit import Gate
+from qiskit.circuit import Gate, Reset
 
 from ...synthesis import Floats
 from ...trap.channels import Channels
@@ -44,6 +44,8 @@ def to_steps(events: Iterable[Event], num_ions: int, is_ms: bool = False) -> Ite
                 frames.gaps[ion].append((kind, rate))
         elif isinstance(event, Pulse):
             yield from frames.pulse(event, _X if is_ms else _Z)
+        elif isinstance(event.operation, Reset) and frames.is_alone(event.ions[0]):
+            frames.gaps[event.ions[0]].clear()
         elif not isinstance(event.operation, Gate):
             raise NotIsingError("the circuit is dynamic")
         elif len(event.ions) == 1:
@@ -63,6 +65,9 @@ class _Frames:
         # For both ions of a CX that may yet get a partner: those ions, and their gaps before it.
         self._open: dict[int, tuple[Sequence[int], list[Gap]]] = {}
         self._rotations: dict[tuple[object, ...], Floats] = {}
+
+    def is_alone(self, ion: int) -> bool:
+        return ion not in self._coupled and ion not in self._open
 
     def rotation(self, gate: Gate) -> Floats:
         if (key := (gate.name, *gate.params)) not in self._rotations:

@@ -42,14 +42,18 @@ def plot_sweep(sweep: Sequence[Comparison]) -> Figure:
         axes.set_xticks(places, [f"{rate:g}".replace("inf", "∞") for rate in rates[order]])
     elif places[0] > 0 and places[-1] > 20 * places[0]:
         axes.set_xscale("log")
+    measure = _measure(sweep)
     for name in first.lowerings:
         points = np.array([_point(sweep[index].lowerings[name]) for index in order])
-        axes.errorbar(places, *points.T, capsize=2, markersize=5, **lowering_style(name))
-    is_xeb = first.lowerings[name].score is None
-    if is_xeb or first.random_guess:
+        if not np.isnan(points).all():
+            axes.errorbar(places, *points.T, capsize=2, markersize=5, **lowering_style(name))
+    if first.noiseless:
+        ideal = first.noiseless.approximation_ratio
+        axes.axhline(ideal, color=DARK, linestyle="--", linewidth=0.8, label="noiseless")
+    if first.random_guess or measure != "approximation ratio":
         guess = first.random_guess.approximation_ratio if first.random_guess else 0
         axes.axhline(guess, color=DARK, linestyle=":", label="random guess")
-    axes.set(xlabel=label, ylabel="linear XEB" if is_xeb else "approximation ratio")
+    axes.set(xlabel=label, ylabel=measure)
     axes.legend(fontsize=9, loc="upper center", bbox_to_anchor=(0.5, -0.15), ncols=2, frameon=False)
     return figure
 
@@ -66,9 +70,18 @@ def _varied(sweep: Sequence[Comparison]) -> tuple[str, Floats]:
     raise ValueError("The sweep needs one or more comparisons under one kind of noise.")
 
 
+def _measure(sweep: Sequence[Comparison]) -> str:
+    for lowering in (row for each in sweep for row in each.lowerings.values()):
+        if lowering.score or lowering.linear_xeb:
+            return "approximation ratio" if lowering.score else "linear XEB"
+        if lowering.gain_kept is not None:
+            return "gain kept"
+    raise ValueError("This sweep was not simulated, so it has no scores.")
+
+
 def _point(lowering: Lowering) -> tuple[float, float]:
     if lowering.score:
         return lowering.score.approximation_ratio, lowering.score.approximation_ratio_stderr
-    if lowering.linear_xeb is None:
-        raise ValueError("This sweep was not simulated, so it has no approximation ratios.")
-    return lowering.linear_xeb
+    if lowering.gain_kept is not None:
+        return lowering.gain_kept, lowering.gain_kept_stderr or 0.0
+    return lowering.linear_xeb or (np.nan, np.nan)

@@ -6,8 +6,8 @@ import pytest
 from qiskit.quantum_info import SparsePauliOp, Statevector
 from scipy.linalg import expm
 
-from qiskit_ising_compile.analysis import angles
-from qiskit_ising_compile.analysis.angles import best_angles
+from qiskit_ising_compile.analysis import qaoa
+from qiskit_ising_compile.analysis.qaoa import best_angles
 from qiskit_ising_compile.analysis.qaoa import qaoa_circuit
 
 
@@ -59,6 +59,6 @@ def test_no_point_of_a_grid_beats_the_angles(cost):
 
 
 def test_without_a_state_vector_the_angles_are_close_where_terms_form_no_loop(monkeypatch):
-    monkeypatch.setattr(angles, "MOST_QUBITS_FOR_STATES", 0)
+    monkeypatch.setattr(qaoa, "MOST_QUBITS_FOR_STATES", 0)
     cost = operator([((0, 1, 2), 1), ((2, 3, 4), -0.7), ((4, 5), 0.5)], 6)
     assert mean_energy(cost, *best_angles(cost)) <= 0.98 * best_of_a_grid(cost)

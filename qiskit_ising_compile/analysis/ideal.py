@@ -1,9 +1,10 @@
-"""The gates that give a circuit's ideal outcomes."""
+"""A circuit's ideal outcomes, and the gates that give them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from qiskit import transpile
 from qiskit.circuit import (
     Barrier,
     Delay,
@@ -14,6 +15,15 @@ from qiskit.circuit import (
     QuantumCircuit,
     Reset,
 )
+from qiskit.quantum_info import Statevector
+
+from ..synthesis import Floats
+
+
+def ideal_chances(gates: QuantumCircuit) -> Floats:
+    # Statevector would build the whole matrix of a wide gate, such as an evolution.
+    small = transpile(gates, basis_gates=["u", "cx", "rzz"], optimization_level=0)
+    return Statevector(small).probabilities()
 
 
 def gates_alone(circuit: QuantumCircuit) -> QuantumCircuit | None:

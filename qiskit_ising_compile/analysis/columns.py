@@ -1,0 +1,61 @@
+"""From a user's backend and keywords to a backend for each column of the table."""
+
+from __future__ import annotations
+
+import warnings
+from collections.abc import Sequence
+from typing import Any
+
+from ..device.backend import TrappedIonBackend, keywords_of
+from ..synthesis import check_flag
+from ..trap.noise import Noise
+
+PAIRWISE = ("cx", "rzz")
+_EXTRA_COLUMNS = ("rotations", "approximate")
+_FOR_PULSES = ("method", "tolerance", "effort", "time_limit", "objective", "echo", "place")
+
+Backends = dict[str, TrappedIonBackend]
+
+
+def trap_keywords(
+    backend: TrappedIonBackend | None, seed: int | None, options: dict[str, Any]
+) -> dict[str, Any]:
+    """Those of the backend, under those that were given. They always have a seed."""
+    if not isinstance(backend, TrappedIonBackend | None):
+        raise TypeError(f"backend must be a TrappedIonBackend, not {type(backend).__name__}.")
+    if (entangler := options.get("entangler")) in PAIRWISE:
+        raise TypeError(f"compare always has a column for {entangler!r}. Leave `entangler` out.")
+    keywords = {} if backend is None else keywords_of(backend)
+    keywords.pop("progress", None)  # The table has one bar for all its columns.
+    if keywords.get("entangler") in PAIRWISE:
+        del keywords["entangler"]
+    return keywords | options | {"seed": (keywords.get("seed") or 0) if seed is None else seed}
+
+
+def make_backends(
+    num_qubits: int, keywords: dict[str, Any], noises: Sequence[Noise | None]
+) -> list[Backends]:
+    """The columns of a table for each noise. What several of them warn of is said once."""
+    columns = _columns({"num_qubits": num_qubits} | keywords)
+    with warnings.catch_warnings(record=True) as caught:
+        warnings.simplefilter("always")
+        tables = [
+            {name: TrappedIonBackend(**own | {"noise": noise}) for name, own in columns.items()}
+            for noise in noises
+        ]
+    for message, category in dict.fromkeys((str(each.message), each.category) for each in caught):
+        warnings.warn(message, category, stacklevel=3)
+    return tables
+
+
+def _columns(keywords: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    shared = {name: value for name, value in keywords.items() if name not in _EXTRA_COLUMNS}
+    pairwise = {name: value for name, value in shared.items() if name not in _FOR_PULSES}
+    columns = {name: pairwise | {"entangler": name} for name in PAIRWISE}
+    columns["union_of_stars"] = shared | {"method": "union_of_stars"}
+    columns[keywords.get("method", "auto")] = shared
+    for name in _EXTRA_COLUMNS:
+        check_flag(name, wanted := keywords.get(name, False))
+        if wanted:
+            columns[name] = shared = shared | {name: True}
+    return columns
