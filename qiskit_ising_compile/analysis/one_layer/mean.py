@@ -1,15 +1,14 @@
-"""The mean energy of a circuit's shots, without noise and on a trap."""
+"""The mean energy of a compiled circuit's shots, with its standard error."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterator
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ...synthesis import Floats
-from ...trap.events import Action, Event
 from ...trap.noise import drifts, readout_error
 from ...trap.schedule import schedule
 from ...trap.trap import Trap
@@ -19,64 +18,80 @@ from .frames import to_steps
 from .histories import Histories
 from .steps import NotIsingError, Step
 
+_FEWEST_HISTORIES = 64
 _MOST_ANGLES = 2**24  # In all the histories that are played together.
-_NEGLIGIBLE_TILT = 0.01
-_SPINS_ERROR = 0.1
-_MOST_DOUBT = 0.03
+_NEGLIGIBLE_TILT = 0.01  # Radians. The effect is of second order.
+_SPINS_ERROR = 0.15  # The share of a change that classical spins miss, against state vectors.
+_MOST_DROPPED = 0.02
 
 
-def noiseless_mean(gates: QuantumCircuit, energy: Energy) -> float:
-    """Of a circuit of CX, RZZ and single-qubit gates. Raises `NotIsingError`."""
-    size = gates.num_qubits
-    events = (Action(each.operation, [gates.find_bit(q).index for q in each.qubits]) for each in gates.data)
-    rng = np.random.default_rng(0)
-    histories = Histories(_draw_drifts(0, 0, size, 1, rng), rng)
-    histories.play(to_steps(events, size))
-    return float(histories.mean_energy(energy, slice(None))[0])
+def noiseless_mean(compiled: QuantumCircuit, trap: Trap, energy: Energy) -> float:
+    """On a trap without noise, and with ``energy`` by qubit. Raises `NotIsingError`."""
+    size, rng = trap.num_ions, np.random.default_rng(0)
+    histories = Histories(_draw_drifts(trap, 1, rng), rng)
+    histories.play(to_steps(schedule(compiled, trap).events, size, trap.entangler == "ms"))
+    by_ion = energy.on_ions(compiled.layout.final_index_layout(), size)
+    return float(histories.mean_energy(by_ion, slice(None))[0])
 
 
 def gain_kept(
     circuit: QuantumCircuit,
     trap: Trap,
-    energy: Energy,
-    noiseless: float,
+    gain: Energy,
     shots: int,
     seed: int,
     advance: Callable[[float], object] = lambda share: None,
 ) -> tuple[float, float]:
+    """The mean of ``gain``, which is by ion and is 1 without noise. Raises `NotIsingError`.
+
+    A history averages over the errors of all ions, so a larger trap needs fewer for its ``shots``.
+    """
     size, rng = trap.num_ions, np.random.default_rng(seed)
     contrast = 1 - 2 * readout_error(trap.noise)
-    fields = {ion: contrast * weight / noiseless for ion, weight in energy.others.items()}
-    read = Energy(contrast**2 / noiseless * energy.pairs, fields)
-    events = schedule(circuit, trap).events
+    read = Energy(contrast**2 * gain.pairs, gain.scaled(contrast).others)
+    count = max(4 * shots // size, _FEWEST_HISTORIES)
+    batches = np.array_split(np.arange(count), math.ceil(count * size**2 / _MOST_ANGLES))
+    events, third = schedule(circuit, trap).events, 1 / len(batches) / 3
 
     def steps() -> Iterator[Step]:
-        return to_steps(events, size, trap.entangler == "ms")
+        stride = 1 + len(events) // 100
+        pieces = [events[start : start + stride] for start in range(0, len(events), stride)]
+        reported = (e for piece in pieces for _ in [advance(third / len(pieces))] for e in piece)
+        return to_steps(reported, size, trap.entangler == "ms")
 
-    count = max(4 * shots // size, 64)
-    batches = np.array_split(np.arange(count), math.ceil(count * size**2 / _MOST_ANGLES))
-    samples, spins = [], []
+    means, spins = [], []
     for batch in batches:
-        drawn = _draw_drifts(*drifts(trap.noise), size, len(batch), rng)
-        histories = Histories(drawn, rng)
+        histories = Histories(drawn := _draw_drifts(trap, len(batch), rng), rng)
         histories.play(steps())
-        stride = 1 + 2**16 // size**2
-        for start in range(0, len(batch), stride):
-            samples.append(histories.mean_energy(read, slice(start, start + stride)))
+        if (dropped := 2 * histories.dropped.mean()) > _MOST_DROPPED:
+            raise NotIsingError("its ions dephase about axes that are oblique to their couplings")
+        starts = range(0, len(batch), stride := 1 + 2**16 // size**2)
+        for start in starts:
+            means.append(histories.mean_energy(read, slice(start, start + stride)))
+            advance(third / len(starts))
         if histories.tilt.max() > _NEGLIGIBLE_TILT:
             spins.append(energies_without_and_with(steps(), read, drawn[:, ::2], rng))
-    kept = np.concatenate(samples)
-    mean, variance = kept.mean(), kept.var(ddof=1) / count
-    change = ce = 0
+        else:
+            advance(third)
+
+    mean, stderr = _mean_and_error(np.concatenate(means))
+    # Rare errors may not have turned up, so allow for one more, on the ion that matters most.
+    loads = np.abs(gain.pairs).sum(axis=1) + np.abs(gain.fields)
+    unseen = 2 * mean * loads.max() / loads.sum() * min(histories.strikes, 1 / count) ** 0.5
+    errors = [stderr, unseen / count**0.5, dropped]
     if spins:
         without, changed = np.concatenate(spins, axis=1)
-        changes = (changed - without) * min(1, abs(mean / without.mean()))
-        change = changes.mean(); ce = changes.std() / len(changes)**.5
-    return mean + change, (variance+ce**2)**.5, change, histories.dropped.mean()
+        # The errors that the spins leave out shrink the change as they shrink the mean.
+        change, stderr = _mean_and_error((changed - without) * min(abs(mean / without.mean()), 1))
+        mean, errors = mean + change, [*errors, stderr, _SPINS_ERROR * change]
+    return mean, math.hypot(*errors)
 
 
-def _draw_drifts(
-    detuning: float, pulse_drift: float, num_ions: int, count: int, rng: np.random.Generator
-) -> Floats:
-    spreads = np.r_[np.full(num_ions, math.tau * detuning), pulse_drift]
-    return np.r_[spreads[:, None] * rng.normal(size=(num_ions + 1, count)), np.ones((1, count))]
+def _mean_and_error(samples: Floats) -> tuple[float, float]:
+    return float(samples.mean()), float(samples.std(ddof=1) / math.sqrt(len(samples)))
+
+
+def _draw_drifts(trap: Trap, count: int, rng: np.random.Generator) -> Floats:
+    detuning, pulse_drift = drifts(trap.noise)
+    spreads = np.r_[np.full(trap.num_ions, math.tau * detuning), pulse_drift]
+    return np.r_[spreads[:, None] * rng.normal(size=(len(spreads), count)), np.ones((1, count))]
