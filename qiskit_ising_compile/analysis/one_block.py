@@ -21,8 +21,8 @@ from ..synthesis import (
     find_solutions,
 )
 from ..trap.timing import Timing
-from .qaoa import best_angles
 from .comparison import Comparison, Lowering
+from .qaoa import best_angles
 
 
 def compare_block(graph: Any, options: Options) -> tuple[PulseSequence, Comparison]:

@@ -8,8 +8,7 @@ import numpy as np
 from qiskit.circuit import Gate, Reset
 
 from ...synthesis import Floats
-from ...trap.channels import Channels
-from ...trap.events import Action, Event, Precession, Pulse
+from ...trap.events import Action, Channels, Event, Precession, Pulse
 from ...trap.timing import pair_angle
 from .cx_pairs import PairGate, one_cx, two_cx
 from .steps import (

@@ -17,7 +17,7 @@ from collections.abc import Iterable
 import numpy as np
 
 from ...synthesis import Floats
-from ...trap.channels import Channels
+from ...trap.events import Channels
 from ..energy import Energy
 from .closed_form import mean_energies
 from .steps import PULSE_DRIFT, End, Error, SignedPulse, Start, Step, Turn

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...synthesis import Floats
-from ...trap.channels import Channels
+from ...trap.events import Channels
 
 Axis = Sequence[float]
 """A unit vector, which stands for the Pauli operator along it."""
