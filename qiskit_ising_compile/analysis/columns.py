@@ -52,7 +52,7 @@ def _columns(keywords: dict[str, Any]) -> dict[str, dict[str, Any]]:
     shared = {name: value for name, value in keywords.items() if name not in _EXTRA_COLUMNS}
     pairwise = {name: value for name, value in shared.items() if name not in _FOR_PULSES}
     columns = {name: pairwise | {"entangler": name} for name in PAIRWISE}
-    columns["union_of_stars"] = shared | {"method": "union_of_stars"}
+    columns["union_of_stars"] = shared | {"method": "union_of_stars", "tolerance": 0.0}
     columns[keywords.get("method", "auto")] = shared
     for name in _EXTRA_COLUMNS:
         check_flag(name, wanted := keywords.get(name, False))

@@ -91,7 +91,9 @@ def run_task(
     notes = [note for note in task.notes if noise or note != NO_RANKING]
     if task.values is not None and task.energy and not task.noiseless:
         exact = TrappedIonBackend(task.circuit.num_qubits, "rzz")
-        counts = _sample(transpile(task.circuit, exact, seed_transpiler=seed), exact, shots, seed + 1)
+        counts = _sample(
+            transpile(task.circuit, exact, seed_transpiler=seed), exact, shots, seed + 1
+        )
         task = replace(task, noiseless=score(task.values, counts))
 
     def advance_column(share: float) -> None:
@@ -182,7 +184,12 @@ def _variation(blocks: list[BlockReport], num_qubits: int) -> float:
 
 
 def _scored(
-    lowering: Lowering, task: Task, backend: TrappedIonBackend, shots: int, seed: int, advance: Advance
+    lowering: Lowering,
+    task: Task,
+    backend: TrappedIonBackend,
+    shots: int,
+    seed: int,
+    advance: Advance,
 ) -> Lowering:
     compiled, kept = lowering.compiled, None
     if task.gain:

@@ -42,7 +42,7 @@ def as_text(outcome: Outcome, tables: dict[str, str]) -> str:
 
 def as_json(outcome: Outcome, tables: dict[str, str], method: str) -> str:
     result, chosen = outcome.result, outcome.comparison.lowerings[outcome.column]
-    guess = (outcome.qaoa or outcome.comparison).random_guess
+    scored = outcome.qaoa or outcome.comparison
     summary: dict[str, Any] = {
         "method": method,
         "column": outcome.column,
@@ -52,7 +52,10 @@ def as_json(outcome: Outcome, tables: dict[str, str], method: str) -> str:
         "num_flips": chosen.num_flips,
         "duration": chosen.duration,
         "comparison": _plain(outcome.comparison),
-        "random_guess": guess and asdict(guess),
+        "random_guess": scored.random_guess and asdict(scored.random_guess),
+        "noiseless": scored.noiseless and asdict(scored.noiseless),
+        "angles": scored.angles,
+        "notes": scored.notes,
         "files": tables,
     }
     if outcome.labels is not None:

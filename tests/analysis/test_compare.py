@@ -16,6 +16,7 @@ from qiskit_ising_compile import (
     DepolarizingNoise,
     PhysicalNoise,
     Timing,
+    TrappedIonBackend,
     block_reports,
     compare,
     power_law_couplings,
@@ -45,6 +46,87 @@ def test_scores_without_noise_match_the_state():
         assert score.best_cut_chance == pytest.approx(
             chances[ratios == 1].sum(), abs=4 * score.best_cut_chance_stderr
         )
+
+
+def test_the_gain_kept_is_measured_from_a_random_guess_to_the_noiseless_score():
+    found = compare(nx.cycle_graph(4), noise=DepolarizingNoise(0.1, 0), shots=10_000, effort=1)
+    assert found.angles == ([pytest.approx(np.pi / 4, 1e-4)], [pytest.approx(-np.pi / 8, 1e-4)])
+    assert found.noiseless.approximation_ratio == pytest.approx(0.75)
+    auto = found.lowerings["auto"]
+    assert auto.gain_kept == pytest.approx(0.9**auto.num_entangling, abs=3 * auto.gain_kept_stderr)
+    assert auto.gain_kept_stderr == pytest.approx(4 * auto.score.approximation_ratio_stderr)
+    assert ["noiseless", *["0.7500"] * 4] in [line.split() for line in str(found).splitlines()]
+
+
+def test_a_dynamic_circuit_s_noiseless_score_is_sampled():
+    circuit = qaoa(nx.cycle_graph(4), [-np.pi / 8], [np.pi / 8], measure=True)
+    circuit.x(circuit.qubits)
+    found = compare(circuit, graph=nx.cycle_graph(4), noise=None, shots=1000, effort=0)
+    assert found.noiseless.approximation_ratio == pytest.approx(0.75, abs=0.03)
+    auto = found.lowerings["auto"]
+    assert auto.gain_kept == pytest.approx(1, abs=3 * auto.gain_kept_stderr)
+    assert auto.gain_kept_stderr > 5 * auto.score.approximation_ratio_stderr
+
+
+def test_no_gain_is_kept_where_there_is_none():
+    found = compare(ghz(superposed=(0, 1, 2)), graph=nx.path_graph(3), shots=2, effort=0)
+    assert found.lowerings["auto"].gain_kept is None
+    assert "No gain kept" in str(found)
+
+
+def test_a_backend_stands_for_its_keywords_and_a_keyword_overrides_it():
+    graph, native = nx.house_graph(), power_law_couplings(6, 1)
+    trap = {"num_qubits": 6, "native": native, "noise": PhysicalNoise(), "entangler": "ms"}
+    trap |= {
+        "timing": Timing(flip=1e-5),
+        "place": True,
+        "approximate": True,
+        "effort": 0,
+        "seed": 3,
+    }
+    backend = TrappedIonBackend(**trap)
+    for changes in ({}, {"noise": None, "approximate": False, "seed": 0}):
+        found = compare(graph, backend=backend, shots=50, **changes)
+        assert str(found) == str(compare(graph, shots=50, **trap | changes))
+        assert found.noise == changes.get("noise", PhysicalNoise())
+    (swept,) = sweep_noise(graph, [0.02], backend=backend, shots=50)
+    assert str(swept) == str(compare(graph, shots=50, **trap | {"noise": DepolarizingNoise(0.02)}))
+
+
+def test_a_backend_of_pairwise_gates_is_compared_with_pulses():
+    found = compare(nx.path_graph(3), backend=TrappedIonBackend(3, "cx"), shots=2)
+    assert found.noise is None
+    assert "global_ising" in found.lowerings["auto"].compiled.count_ops()
+    with pytest.raises(TypeError, match="must be a TrappedIonBackend, not str"):
+        compare(nx.path_graph(3), backend="trap.toml")
+
+
+def test_an_idle_option_is_warned_of_once_and_only_if_no_column_uses_it():
+    options = {"place": True, "echo": True, "tolerance": 0.01, "simulate": False, "effort": 0}
+    with pytest.warns(UserWarning, match="J is uniform") as caught:
+        sweep_noise(nx.path_graph(3), [0.01, 0.02], **options)
+    assert len(caught) == 1
+
+
+def test_a_miss_that_takes_the_couplings_variation_gets_a_note():
+    weights = np.triu(1 + 0.05 * np.random.default_rng(1).normal(size=(6, 6)), 1)
+    found = compare(weights + weights.T, approximate=True, simulate=False, effort=1)
+    assert found.lowerings["approximate"].num_entangling == 1
+    assert found.lowerings["approximate"].miss_share == pytest.approx(1, abs=0.01)
+    assert found.lowerings["auto"].miss_share is None
+    assert "approximate column loses most of what tells one pair from another" in str(found)
+
+
+def test_a_compiled_circuit_is_scored_by_its_own_wires():
+    circuit = qaoa(WEIGHTED, [0.2], [-0.3])
+    compiled = transpile(circuit, TrappedIonBackend(6, "rzz"), initial_layout=[2, 0, 5, 1, 3])
+    cost = SparsePauliOp.from_sparse_list(
+        [("ZZ", edge, weight) for *edge, weight in WEIGHTED.edges(data="weight", default=1)], 5
+    )
+    for ions in (6, 30):
+        options = {"graph": cost.apply_layout(compiled.layout), "num_qubits": ions, "effort": 0}
+        for row in compare(compiled, noise=None, **options).lowerings.values():
+            assert row.gain_kept == pytest.approx(1, abs=0.06)
 
 
 def test_auto_beats_cx_on_a_dense_graph_under_the_papers_noise():
@@ -290,7 +372,7 @@ def ghz_then(step):
 @pytest.mark.parametrize(
     ("problem", "reason"),
     [
-        (nx.cycle_graph(30), "30 qubits are past the limit"),
+        (qaoa(nx.cycle_graph(30), [1, 2], [2, 1]), "30 qubits are past the limit"),
         (qaoa(nx.cycle_graph(4), [Parameter("g")]), "unbound parameters"),
         (ghz(superposed=(0, 1, 2)), "uniform outcomes"),
         (nx.empty_graph(2), "no edges"),

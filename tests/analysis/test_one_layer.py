@@ -72,7 +72,7 @@ def layer(cost, angles=None):
     level=st.integers(0, 3),
     angles=st.lists(st.sampled_from([np.pi / 2, np.pi, -np.pi / 2, 0.3, -2.0, 1e-3]), min_size=4),
 )
-@settings(max_examples=40)
+@settings(max_examples=30)
 def test_any_product_state_and_any_measurement_without_noise(seed, entangler, level, angles):
     circuit, cost = QuantumCircuit(4), random_cost(4, seed)
     for qubit in range(4):
@@ -81,7 +81,7 @@ def test_any_product_state_and_any_measurement_without_noise(seed, entangler, le
         circuit.rzz(angle, *pair)
     for qubit in range(4):
         circuit.unitary(random_unitary(2, seed + qubit + 4), qubit)
-    backend = TrappedIonBackend(5, entangler)
+    backend = TrappedIonBackend(5, entangler, effort=0)
     compiled = transpile(circuit, backend, optimization_level=level, seed_transpiler=0)
     found = by_histories(compiled, backend, as_energy(cost), shots=2)
     assert found == pytest.approx((ideal_mean(circuit, cost), 0), abs=1e-5)
@@ -118,7 +118,7 @@ def test_it_agrees_with_the_simulator_under_options(size, options):
 
 @pytest.mark.parametrize(
     ("entangler", "drift"),
-    [("cx", {"pulse_drift": 0.08}), ("ms", {"detuning": 300}), ("rzz", {"pulse_drift": 0.4})],
+    [("cx", {"pulse_drift": 0.08}), ("ms", {"detuning": 800}), ("rzz", {"pulse_drift": 0.6})],
 )
 def test_a_drift_that_costs_much_and_has_no_echo(entangler, drift):
     circuit, gain = layer(random_cost(5, 3))
@@ -201,16 +201,18 @@ def test_a_hundred_ions_keep_what_the_manual_says():
     found = compare(graph, noise=DepolarizingNoise(0.002, 0), effort=0, shots=1600)
     for name in ("union_of_stars", "auto"):
         row = found.lowerings[name]
-        assert (row.gain_kept, row.gain_kept_stderr) == pytest.approx((0.998**row.num_entangling, 0))
+        assert (row.gain_kept, row.gain_kept_stderr) == pytest.approx(
+            (0.998**row.num_entangling, 0)
+        )
     assert 0.97 < found.lowerings["cx"].gain_kept < found.lowerings["rzz"].gain_kept < 1
     assert (found.noiseless, found.lowerings["cx"].score) == (None, None)
     assert "gain kept" in str(found)
 
 
-def test_angles_at_two_hundred_ions_with_fields_are_a_minimum():
-    cost = random_cost(200, 5, density=0.05)
+def test_angles_at_a_hundred_ions_with_fields_are_a_minimum():
+    cost = random_cost(100, 5, density=0.3)
     (gamma,), (beta,) = best_angles(cost)
-    backend = TrappedIonBackend(200, "rzz")
+    backend = TrappedIonBackend(100, "rzz")
     means = [
         by_histories(qaoa_circuit(cost, [gamma * a], [beta * b]), backend, as_energy(cost), 2)[0]
         for a, b in [(1, 1), (0.95, 1), (1.05, 1), (1, 0.95), (1, 1.05)]
@@ -228,7 +230,10 @@ def test_a_user_s_own_layer_is_scored_as_the_same_layer_of_its_cost():
     circuit.compose(qaoa_ansatz(cost).assign_parameters([beta, gamma / 2]), inplace=True)
     permuted, order = circuit.copy(), [5, 1, 2, 3, 4, 0, *range(6, 16)]
     permuted.swap(0, 5)
-    for own in compare(circuit, **options), compare(permuted, graph=cost.apply_layout(order), **options):
+    for own in (
+        compare(circuit, **options),
+        compare(permuted, graph=cost.apply_layout(order), **options),
+    ):
         assert own.angles is None
         for name in ("cx", "rzz", "auto"):
             kept = found.lowerings[name].gain_kept

@@ -53,6 +53,14 @@ def test_sweep():
         plot_sweep(sweep_noise(nx.cycle_graph(4), [0.1], simulate=False))
 
 
+def test_a_sweep_with_the_gain_kept_alone():
+    sweep = sweep_noise(nx.cycle_graph(16), [0.0, 0.01], shots=2, effort=0)
+    axes = plot_sweep(sweep).axes[0]
+    assert axes.get_ylabel() == "gain kept"
+    kept = sweep[1].lowerings["auto"].gain_kept
+    np.testing.assert_allclose(axes.containers[-1].lines[0].get_xydata(), [[0, 1], [0.01, kept]])
+
+
 def legend_colours(figure):
     lines = {each.get_label(): each.lines[0] for each in figure.axes[0].containers}
     return {label: line.get_color() for label, line in lines.items()}

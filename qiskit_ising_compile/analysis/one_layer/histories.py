@@ -86,7 +86,9 @@ class Histories:
             self._seconds[ions[0]] += along * turn.angle
         else:
             signs = self._signs[:, ions[0]] * self._signs[:, ions[1]]
-            self._angles[:, ions[0], ions[1]] += along * turn.angle * self._drifts[turn.drift] * signs
+            self._angles[:, ions[0], ions[1]] += (
+                along * turn.angle * self._drifts[turn.drift] * signs
+            )
 
     def _error(self, error: Error) -> None:
         ions, axes, chance, dropped = error

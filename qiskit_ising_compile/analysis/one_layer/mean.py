@@ -4,13 +4,17 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterator
+from functools import partial
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ...synthesis import Floats
+from ...trap.clock import timed
+from ...trap.commands import Routine
+from ...trap.events import Action, Event, Pulse
 from ...trap.noise import drifts, readout_error
-from ...trap.schedule import schedule
+from ...trap.schedule import stream
 from ...trap.trap import Trap
 from ..energy import Energy
 from .classical_spins import energies_without_and_with
@@ -29,7 +33,7 @@ def noiseless_mean(compiled: QuantumCircuit, trap: Trap, energy: Energy) -> floa
     """On a trap without noise, and with ``energy`` by qubit. Raises `NotIsingError`."""
     size, rng = trap.num_ions, np.random.default_rng(0)
     histories = Histories(_draw_drifts(trap, 1, rng), rng)
-    histories.play(to_steps(schedule(compiled, trap).events, size, trap.entangler == "ms"))
+    histories.play(_steps(timed(compiled, trap), trap))
     by_ion = energy.on_ions(compiled.layout.final_index_layout(), size)
     return float(histories.mean_energy(by_ion, slice(None))[0])
 
@@ -51,21 +55,16 @@ def gain_kept(
     read = Energy(contrast**2 * gain.pairs, gain.scaled(contrast).others)
     count = max(4 * shots // size, _FEWEST_HISTORIES)
     batches = np.array_split(np.arange(count), math.ceil(count * size**2 / _MOST_ANGLES))
-    events, third = schedule(circuit, trap).events, 1 / len(batches) / 3
-
-    def steps() -> Iterator[Step]:
-        stride = 1 + len(events) // 100
-        pieces = [events[start : start + stride] for start in range(0, len(events), stride)]
-        reported = (e for piece in pieces for _ in [advance(third / len(pieces))] for e in piece)
-        return to_steps(reported, size, trap.entangler == "ms")
-
+    routine, third = timed(circuit, trap), 1 / len(batches) / 3
+    steps = partial(_steps, routine, trap, lambda share: advance(share * third))
     means, spins = [], []
     for batch in batches:
         histories = Histories(drawn := _draw_drifts(trap, len(batch), rng), rng)
         histories.play(steps())
         if (dropped := 2 * histories.dropped.mean()) > _MOST_DROPPED:
             raise NotIsingError("its ions dephase about axes that are oblique to their couplings")
-        starts = range(0, len(batch), stride := 1 + 2**16 // size**2)
+        are_alike = not histories.strikes and not any(drifts(trap.noise))
+        starts = range(0, 2 if are_alike else len(batch), stride := 1 + 2**16 // size**2)
         for start in starts:
             means.append(histories.mean_energy(read, slice(start, start + stride)))
             advance(third / len(starts))
@@ -85,6 +84,20 @@ def gain_kept(
         change, stderr = _mean_and_error((changed - without) * min(abs(mean / without.mean()), 1))
         mean, errors = mean + change, [*errors, stderr, _SPINS_ERROR * change]
     return mean, math.hypot(*errors)
+
+
+def _steps(
+    routine: Routine, trap: Trap, advance: Callable[[float], object] = lambda share: None
+) -> Iterator[Step]:
+    def events() -> Iterator[Event]:
+        played, stride = 0, 1 + len(routine.commands) // 100
+        for event in stream(routine, trap):
+            yield event
+            if isinstance(event, Pulse | Action) and not (played := played + 1) % stride:
+                advance(stride / len(routine.commands))
+        advance(1 - played // stride * stride / max(len(routine.commands), 1))
+
+    return to_steps(events(), trap.num_ions, trap.entangler == "ms")
 
 
 def _mean_and_error(samples: Floats) -> tuple[float, float]:
