@@ -58,7 +58,7 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--seed", type=int, default=0, help="for the search and the simulation")
 
     add = parser.add_argument_group("simulating").add_argument
-    add("--simulate", action="store_true", help="sample and score; default noise: 0.01")
+    add("--simulate", action="store_true", help="also score; default noise: 0.01")
     add("--shots", type=int, default=4000, help="default: 4000")
 
     add = parser.add_argument_group("writing").add_argument

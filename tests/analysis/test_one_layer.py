@@ -11,6 +11,7 @@ from qiskit.quantum_info import SparsePauliOp, Statevector, random_unitary
 
 from qiskit_ising_compile import (
     DepolarizingNoise,
+    GlobalIsingGate,
     PhysicalNoise,
     Timing,
     TrappedIonBackend,
@@ -207,6 +208,21 @@ def test_a_hundred_ions_keep_what_the_manual_says():
     assert 0.97 < found.lowerings["cx"].gain_kept < found.lowerings["rzz"].gain_kept < 1
     assert (found.noiseless, found.lowerings["cx"].score) == (None, None)
     assert "gain kept" in str(found)
+
+
+def test_one_pulse_on_a_hundred_ions_keeps_the_share_that_no_error_touches():
+    circuit = QuantumCircuit(100)
+    backend = TrappedIonBackend(100, noise=PhysicalNoise(**CLEAN | {"pair_error": 0.03}))
+    circuit.h(circuit.qubits)
+    circuit.append(GlobalIsingGate(100, 0.1), circuit.qubits)
+    circuit.rx(-np.pi / 4, circuit.qubits)
+    star = as_energy(nx.star_graph(99))
+    ideal, _ = by_histories(circuit, TrappedIonBackend(100), star)
+    each_edge = -math.sin(0.1) * math.cos(0.1) ** 98 + (1 - math.cos(0.2) ** 98) / 4
+    assert ideal == pytest.approx(99 * each_edge)
+    kept, error = by_histories(circuit, backend, star.scaled(1 / ideal), 10_000)
+    untouched = (1 - 16 / 15 * 0.03) ** (0.1 / (np.pi / 2) * (2 * 100 - 3))
+    assert abs(kept - untouched) < 3 * error < 0.1
 
 
 def test_angles_at_a_hundred_ions_with_fields_are_a_minimum():

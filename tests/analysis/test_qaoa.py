@@ -7,8 +7,7 @@ from qiskit.quantum_info import SparsePauliOp, Statevector
 from scipy.linalg import expm
 
 from qiskit_ising_compile.analysis import qaoa
-from qiskit_ising_compile.analysis.qaoa import best_angles
-from qiskit_ising_compile.analysis.qaoa import qaoa_circuit
+from qiskit_ising_compile.analysis.qaoa import best_angles, qaoa_circuit
 
 
 def operator(terms, size):
