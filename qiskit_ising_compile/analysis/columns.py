@@ -36,13 +36,10 @@ def make_backends(
     num_qubits: int, keywords: dict[str, Any], noises: Sequence[Noise | None]
 ) -> list[Backends]:
     """The columns of a table for each noise. What several of them warn of is said once."""
-    columns = _columns({"num_qubits": num_qubits} | keywords)
+    plans = [_columns({"num_qubits": num_qubits} | keywords | {"noise": each}) for each in noises]
     with warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always")
-        tables = [
-            {name: TrappedIonBackend(**own | {"noise": noise}) for name, own in columns.items()}
-            for noise in noises
-        ]
+        tables = [{name: TrappedIonBackend(**own) for name, own in plan.items()} for plan in plans]
     for message, category in dict.fromkeys((str(each.message), each.category) for each in caught):
         warnings.warn(message, category, stacklevel=3)
     return tables

@@ -3,33 +3,27 @@
 from __future__ import annotations
 
 import sys
-from collections import Counter
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from functools import partial
 from typing import Any
 
-import numpy as np
 from qiskit import transpile
-from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
-from ..circuit.nominal import bound_nominally
-from ..circuit.reports import BlockReport, block_reports, total_miss
+from ..circuit.reports import block_reports
 from ..device.backend import TrappedIonBackend
-from ..device.job import MAX_SHOTS, reporting_shots
-from ..synthesis import check_integer, count_flips, progress_bar
+from ..device.job import MAX_SHOTS
+from ..synthesis import check_integer, progress_bar
 from ..trap.noise import DepolarizingNoise, Noise
-from .columns import PAIRWISE, Backends, make_backends, trap_keywords
+from .columns import Backends, make_backends, trap_keywords
 from .comparison import Comparison, Lowering
-from .one_layer import NotIsingError, gain_kept
-from .score import exact_score, is_below, mean_and_error, score, share_of_gain
+from .lowering import Advance, costs, scored, with_noiseless_score
+from .one_layer import NotIsingError
+from .score import exact_score, is_below
 from .task import NO_RANKING, Task, make_task
 
 _PAPER_NOISE = DepolarizingNoise(0.01)
-Advance = Callable[[float], object]
-"""It hears of each piece of some work, in shares that add up to 1."""
 
 
 def compare(
@@ -89,12 +83,7 @@ def run_task(
     check_integer("shots", shots, least=2, most=MAX_SHOTS)
     noise, lowerings = backends["cx"].noise, {}
     notes = [note for note in task.notes if noise or note != NO_RANKING]
-    if task.values is not None and task.energy and not task.noiseless:
-        exact = TrappedIonBackend(task.circuit.num_qubits, "rzz")
-        counts = _sample(
-            transpile(task.circuit, exact, seed_transpiler=seed), exact, shots, seed + 1
-        )
-        task = replace(task, noiseless=score(task.values, counts))
+    task = with_noiseless_score(task, shots, seed)
 
     def advance_column(share: float) -> None:
         advance(share / len(backends))
@@ -109,11 +98,11 @@ def run_task(
             notes.append(f"No {name} column: {error.message}")
             advance_column(1)
             continue
-        lowerings[name] = lowering = _lowering(compiled, backend, name, "rotations" in backends)
+        lowerings[name] = lowering = costs(compiled, backend, name, "rotations" in backends)
         if (lowering.miss_share or 0) > 0.5:
             notes.append(f"The {name} column loses most of what tells one pair from another.")
         try:
-            lowerings[name] = _scored(lowering, task, backend, shots, seed, advance_column)
+            lowerings[name] = scored(lowering, task, backend, shots, seed, advance_column)
         except NotIsingError as error:
             notes += [f"No gain kept for {name}: {error}.", NO_RANKING]
 
@@ -143,86 +132,3 @@ def run_task(
 
 def count_blocks(lowerings: dict[str, Lowering], method: str) -> int:
     return len(block_reports((lowerings.get(method) or lowerings["approximate"]).compiled))
-
-
-def _lowering(
-    compiled: QuantumCircuit, backend: TrappedIonBackend, name: str, has_rotations: bool
-) -> Lowering:
-    bound = bound_nominally(compiled)
-    estimate, miss = backend.estimate(bound), total_miss(bound)
-    blocks = [] if name in PAIRWISE else block_reports(compiled)
-    variation = _variation(blocks, len(compiled.layout.final_index_layout())) if miss else 0
-    lowering = Lowering(
-        num_entangling=estimate.num_pulses + estimate.num_pairwise,
-        total_strength=estimate.total_strength,
-        duration=estimate.duration,
-        error=estimate.error if backend.noise else None,
-        miss=miss or None,
-        miss_share=miss / variation if variation else None,
-        compiled=compiled,
-    )
-    if name in (*PAIRWISE, "rotations") or (name == "approximate" and has_rotations):
-        return lowering
-    return replace(
-        lowering,
-        # The bound is on exact sequences with only flips between their pulses.
-        lower_bound=None if name == "approximate" else sum(block.lower_bound for block in blocks),
-        num_flips=sum(count_flips(block.signs) for block in blocks),
-    )
-
-
-def _variation(blocks: list[BlockReport], num_qubits: int) -> float:
-    """Σ (wanted − mean wanted)² over all pairs of qubits, block by block. 0 if that is unknown."""
-    total = 0.0
-    for block in blocks:
-        angles = [angle for *_, angle in block.graph.edges(data="weight")]
-        if any(isinstance(angle, str) for angle in angles):
-            return 0.0
-        padded = np.pad(angles, (0, max(num_qubits * (num_qubits - 1) // 2 - len(angles), 0)))
-        total += float(padded.var() * len(padded)) if angles and np.ptp(padded) > 1e-9 else 0.0
-    return total
-
-
-def _scored(
-    lowering: Lowering,
-    task: Task,
-    backend: TrappedIonBackend,
-    shots: int,
-    seed: int,
-    advance: Advance,
-) -> Lowering:
-    compiled, kept = lowering.compiled, None
-    if task.gain:
-        measured, ions = _measuring_all(compiled)
-        gain = task.gain.on_ions(ions, backend.num_qubits)
-        kept = gain_kept(measured, backend._trap, gain, shots, seed, advance)
-    elif task.values is None:
-        advance(1)
-    else:
-        with reporting_shots(lambda done: advance(done / shots)):
-            counts = _sample(compiled, backend, shots, seed)
-        if task.noiseless is None:
-            return replace(lowering, linear_xeb=mean_and_error(task.values, counts))
-        lowering = replace(lowering, score=(sampled := score(task.values, counts)))
-        kept = share_of_gain(sampled, task.noiseless, exact_score(task.values))
-    return replace(lowering, gain_kept=kept[0], gain_kept_stderr=kept[1]) if kept else lowering
-
-
-def _measuring_all(compiled: QuantumCircuit) -> tuple[QuantumCircuit, list[int]]:
-    """Every qubit in the input's order, whatever the circuit itself measures, and their ions."""
-    circuit = compiled.remove_final_measurements(inplace=False)
-    ions = compiled.layout.final_index_layout()
-    circuit.add_register(register := ClassicalRegister(len(ions)))
-    circuit.measure(ions, register)
-    return circuit, ions
-
-
-def _sample(
-    compiled: QuantumCircuit, backend: TrappedIonBackend, shots: int, seed: int
-) -> Counter[int]:
-    circuit, ions = _measuring_all(compiled)
-    data = backend.run(circuit, shots=shots, seed_simulator=seed).result().data()
-    counts: Counter[int] = Counter()
-    for bits, times in data["counts"].items():
-        counts[int(bits, 16) >> circuit.num_clbits - len(ions)] += times
-    return counts

@@ -124,7 +124,7 @@ class _Frames:
         ions = gate.coupling.ions
         for ion, gap, axis in zip(ions, gaps, gate.coupling.axes, strict=True):
             yield from self._up_to_coupling(ion, gap, axis)
-            _check_aligned(abs(self._frames[ion, :, 2] @ axis))
+            _check_aligned(abs(float(self._frames[ion, :, 2] @ axis)))
         for step in (*gate.before, gate.coupling, *gate.after):
             pairs = zip(step.ions, step.axes, strict=True)
             yield step._replace(axes=[(axis @ self._frames[ion]).tolist() for ion, axis in pairs])
