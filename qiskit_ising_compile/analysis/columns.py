@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Sequence
+from collections.abc import Iterator
+from contextlib import contextmanager
 from typing import Any
 
 from ..device.backend import TrappedIonBackend, keywords_of
@@ -32,17 +33,27 @@ def trap_keywords(
     return keywords | options | {"seed": (keywords.get("seed") or 0) if seed is None else seed}
 
 
-def make_backends(
-    num_qubits: int, keywords: dict[str, Any], noises: Sequence[Noise | None]
-) -> list[Backends]:
-    """The columns of a table for each noise. What several of them warn of is said once."""
-    plans = [_columns({"num_qubits": num_qubits} | keywords | {"noise": each}) for each in noises]
-    with warnings.catch_warnings(record=True) as caught:
-        warnings.simplefilter("always")
-        tables = [{name: TrappedIonBackend(**own) for name, own in plan.items()} for plan in plans]
-    for message, category in dict.fromkeys((str(each.message), each.category) for each in caught):
-        warnings.warn(message, category, stacklevel=3)
-    return tables
+def make_backends(num_qubits: int, keywords: dict[str, Any], noise: Noise | None) -> Backends:
+    columns = _columns({"num_qubits": num_qubits} | keywords | {"noise": noise})
+    return {name: TrappedIonBackend(**own) for name, own in columns.items()}
+
+
+@contextmanager
+def each_warning_once() -> Iterator[None]:
+    """Several columns may warn of the same thing."""
+    show, shown, is_active = warnings.showwarning, set(), True
+
+    def show_if_new(message: Warning | str, *where: Any, **more: Any) -> None:
+        if not (is_active and str(message) in shown):
+            shown.add(str(message))
+            show(message, *where, **more)
+
+    warnings.showwarning = show_if_new
+    try:
+        yield
+    finally:
+        # Another thread may put this function back, and then it must hide nothing.
+        warnings.showwarning, is_active = show, False
 
 
 def _columns(keywords: dict[str, Any]) -> dict[str, dict[str, Any]]:

@@ -16,7 +16,7 @@ from ..device.backend import TrappedIonBackend
 from ..device.job import MAX_SHOTS
 from ..synthesis import check_integer, progress_bar
 from ..trap.noise import DepolarizingNoise, Noise
-from .columns import Backends, make_backends, trap_keywords
+from .columns import Backends, each_warning_once, make_backends, trap_keywords
 from .comparison import Comparison, Lowering
 from .lowering import Advance, costs, scored, with_noiseless_score
 from .one_layer import NotIsingError
@@ -62,8 +62,8 @@ def compare(
     if backend is not None and noise is _PAPER_NOISE:
         noise = backend.noise
     task = make_task(problem, graph, layers, simulate, keywords.get("num_qubits"))
-    (backends,) = make_backends(task.circuit.num_qubits, keywords, [noise])
-    with share_bar(progress, "Comparing", total=1) as advance:
+    with each_warning_once(), share_bar(progress, "Comparing", total=1) as advance:
+        backends = make_backends(task.circuit.num_qubits, keywords, noise)
         return run_task(task, backends, shots, keywords["seed"], advance)
 
 

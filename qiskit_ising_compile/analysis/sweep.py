@@ -9,7 +9,7 @@ from typing import Any
 
 from ..device.backend import TrappedIonBackend
 from ..trap.noise import DepolarizingNoise, Noise
-from .columns import make_backends, trap_keywords
+from .columns import each_warning_once, make_backends, trap_keywords
 from .compare import run_task, share_bar
 from .comparison import Comparison
 from .task import make_task
@@ -31,17 +31,17 @@ def sweep_noise(
 ) -> list[Comparison]:
     """`compare` at each noise, in the order given. A number stands for ``DepolarizingNoise``.
 
-    Each noise replaces that of a ``backend``.
-    The ``executor`` gets one job for each noise. The results are the same with any, or with none.
+    Each noise replaces that of a ``backend``. The ``executor`` gets one job for each. The results
+    are the same with any executor, or with none.
     """
     models = [noise if isinstance(noise, Noise) else DepolarizingNoise(noise) for noise in noises]
     if "noise" in options:
         raise TypeError("sweep_noise takes its noises as a list. Leave `noise` out.")
     keywords = trap_keywords(backend, seed, options)
     task = make_task(problem, graph, layers, simulate, keywords.get("num_qubits"))
-    tables = make_backends(task.circuit.num_qubits, keywords, models)
-    jobs = [(task, table, shots, keywords["seed"]) for table in tables]
-    with share_bar(progress, "Sweeping", total=len(jobs)) as advance:
+    with each_warning_once(), share_bar(progress, "Sweeping", total=len(models)) as advance:
+        tables = (make_backends(task.circuit.num_qubits, keywords, noise) for noise in models)
+        jobs = [(task, table, shots, keywords["seed"]) for table in tables]
         if executor is None:
             return [run_task(*job, advance) for job in jobs]
         return _on_executor(executor, jobs, advance)

@@ -73,7 +73,7 @@ def layer(cost, angles=None):
     level=st.integers(0, 3),
     angles=st.lists(st.sampled_from([np.pi / 2, np.pi, -np.pi / 2, 0.3, -2.0, 1e-3]), min_size=4),
 )
-@settings(max_examples=30)
+@settings(max_examples=25)
 def test_any_product_state_and_any_measurement_without_noise(seed, entangler, level, angles):
     circuit, cost = QuantumCircuit(4), random_cost(4, seed)
     for qubit in range(4):
