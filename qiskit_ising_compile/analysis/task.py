@@ -8,7 +8,6 @@ from typing import Any
 import numpy as np
 from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
-from qiskit.transpiler import TranspilerError
 
 from ..device.backend import TrappedIonBackend
 from ..synthesis import Floats, check_integer
@@ -56,9 +55,7 @@ def make_task(problem: Any, graph: Any, layers: int, simulate: bool | None, num_
         raise ValueError("There are no qubits or vertices to compare on.")
     if num_ions is not None:
         check_integer("num_qubits", num_ions, least=1)
-        if num_ions < given.num_qubits:
-            raise TranspilerError(f"{given.num_qubits} qubits do not fit on {num_ions} ions.")
-    num_ions = num_ions or given.num_qubits
+    num_ions = max(num_ions or 0, given.num_qubits)
     if simulate and num_ions > MOST_IONS:
         raise ValueError(f"Cannot simulate: {num_ions} ions are past the limit of {MOST_IONS}.")
     task = _own_circuit(given, graph) if is_circuit else _qaoa(given, layers)
@@ -115,15 +112,14 @@ def _scored(task: Task, num_ions: int, is_asked: bool) -> Task | str:
     if task.energy and not task.energy.largest_weight:
         return "the problem has no edges or other terms"
     size, most = task.circuit.num_qubits, MOST_QUBITS if is_asked else MOST_QUBITS_UNASKED
-    if size > most or num_ions > MOST_QUBITS:
-        scored = _by_closed_forms(task, num_ions, is_asked)
-        if isinstance(scored, Task):
-            return scored
-        way_out = f" (simulate=True goes to {MOST_QUBITS})" * (not is_asked and size <= MOST_QUBITS)
-        past = f"{size} qubits are past the limit of {most}" if size > most else f"{num_ions} ions"
-        if size > most or not is_asked:
-            return f"{past}{' are too many' * (size <= most)} for shots{way_out}, and {scored}"
-    return _by_shots(task)
+    if size <= most and num_ions <= MOST_QUBITS:
+        return _by_shots(task)
+    if isinstance(scored := _by_closed_forms(task, num_ions, is_asked), Task):
+        return scored
+    if size <= most:  # It is the spare ions that are too many, and a few more may fit in memory.
+        return _by_shots(task) if is_asked else f"{num_ions} ions are too many, and {scored}"
+    way_out = f" (simulate=True goes to {MOST_QUBITS})" * (size <= MOST_QUBITS)
+    return f"{size} qubits are past the limit of {most} for shots{way_out}, and {scored}"
 
 
 def _by_closed_forms(task: Task, num_ions: int, is_asked: bool) -> Task | str:

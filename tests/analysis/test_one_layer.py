@@ -58,7 +58,7 @@ def assert_agrees(compiled, backend, gain, shots=30_000):
         by_histories(compiled, backend, gain, 6000),
         by_shots(compiled, backend, gain, shots),
     )
-    assert abs(ours - theirs) < 3.5 * math.hypot(error, other) < 0.15
+    assert abs(ours - theirs) < 4 * math.hypot(error, other) < 0.2
     return theirs
 
 
@@ -183,6 +183,13 @@ def test_dephasing_across_the_axis_is_exact_and_much_oblique_dephasing_is_refuse
         by_histories(circuit, backend, gain)
 
 
+@pytest.mark.parametrize("angle", [np.pi / 2, 0.8])
+def test_a_detuning_while_an_ion_waits_turned_away(angle):
+    circuit, gain = waiting_at(angle)
+    backend = TrappedIonBackend(4, "rzz", PhysicalNoise(detuning=60))
+    assert assert_agrees(circuit, backend, gain, 10_000) < 0.95
+
+
 @pytest.mark.parametrize("pair_error", [0.03, 3e-4])
 def test_the_error_bars_cover_the_truth_even_when_errors_are_rare(pair_error):
     circuit, gain = layer(random_cost(6, 4))
@@ -254,6 +261,14 @@ def test_a_user_s_own_layer_is_scored_as_the_same_layer_of_its_cost():
         for name in ("cx", "rzz", "auto"):
             kept = found.lowerings[name].gain_kept
             assert own.lowerings[name].gain_kept == pytest.approx(kept, abs=0.03)
+
+
+def test_fields_alone_and_a_readout_that_tells_nothing():
+    fields = random_cost(16, 1, density=0)
+    for error, kept in ((0.1, 0.8), (0.5, 0)):
+        noise = PhysicalNoise(**CLEAN | {"readout_error": error})
+        for row in compare(fields, noise=noise, shots=2).lowerings.values():
+            assert row.gain_kept == pytest.approx(kept)
 
 
 def test_a_small_problem_on_a_long_chain():

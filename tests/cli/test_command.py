@@ -57,6 +57,14 @@ def test_json_of_a_graph(run, flags):
     assert summary["comparison"]["cx"]["num_entangling"] == 4
 
 
+def test_the_gain_kept_of_a_large_graph(run):
+    Path("ring").write_text("".join(f"{i} {(i + 1) % 30}\n" for i in range(30)))
+    summary = json.loads(run("ring", "--simulate", "--effort", "0", "--shots", "99", "--json"))
+    assert summary["qaoa"]["auto"]["gain_kept"] < summary["qaoa"]["cx"]["gain_kept"] < 1
+    assert np.ravel(summary["angles"]) == pytest.approx([np.pi / 4, -np.pi / 8], abs=1e-4)
+    assert summary["noiseless"] is None
+
+
 def test_a_graphs_table_names_its_angle_and_a_fitting_unit(run):
     Path("heavy").write_text("a b 2e6\nb c 3e6\n")
     text = run("heavy")
@@ -219,12 +227,12 @@ def test_a_failed_write_leaves_the_old_file(run, monkeypatch):
         (["graph", "--ions", "2"], "3 qubits do not fit the trap's 2 ions"),
         (["graph", "--trap", "missing"], "missing: No such file"),
         (["graph", "-o", "out.csv", "--timeline", "./out.csv"], "two outputs have that name"),
-        (["wide", "--simulate"], "30 qubits are past the limit"),
+        (["wide", "--simulate"], "301 ions are past the limit"),
     ],
 )
 def test_errors_take_one_line(run, arguments, message):
     Path("short").write_text("3 3\n1 2 1\n")
-    Path("wide").write_text("30 1\n1 2 1\n")
+    Path("wide").write_text("301 1\n1 2 1\n")
     Path("edges.csv").write_text("a,b\n")
     assert message in run(*arguments, status=1)
 

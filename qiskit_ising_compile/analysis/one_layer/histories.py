@@ -16,7 +16,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...synthesis import Floats
+from ...synthesis import Floats, Indices
 from ...trap.events import Channels
 from ..energy import Energy
 from .closed_form import mean_energies
@@ -98,39 +98,46 @@ class Histories:
         struck = self._struck(-math.log1p(-min(2 * chance, _MOST_RATE)) / 2)
         for ion, (x, y, z) in zip(ions, axes, strict=True):
             self.dropped[ion] += dropped + 2 * chance * abs(z) * math.hypot(x, y)
-            for history in struck:
-                if self._rng.random() < z**2:
-                    self._phases[history, ion] += math.pi
-                else:  # A half turn about the azimuth φ is RZ(−2φ) and then X.
-                    self._phases[history, ion] -= 2 * math.atan2(y, x) * self._signs[history, ion]
-                    self._flip(history, ion)
+            if struck is not None:
+                odd = np.flatnonzero(np.bincount(struck) % 2)
+                is_along = self._rng.random(len(odd)) < z**2
+                # A half turn about the azimuth φ is RZ(−2φ) and then X.
+                across = -2 * math.atan2(y, x) * self._signs[odd, ion]
+                self._phases[odd, ion] += np.where(is_along, math.pi, across)
+                self._flip(odd[~is_along], np.full((~is_along).sum(), ion))
 
     def _depolarize(self, channels: Channels) -> None:
-        if channels.width == len(self._seconds):
+        if channels.width == (size := len(self._seconds)):
             self._survival *= float(np.prod(1 - channels.rates))
             return
         means = -np.log1p(-np.minimum(channels.rates, _MOST_RATE))
-        if struck := self._struck(float(means.sum())):
-            rows = self._rng.choice(len(means), len(struck), p=means / means.sum())
-            histories, ions = np.repeat(struck, channels.width), channels.ions[rows].ravel()
-            self._is_mixed[histories, ions] = True
-            for history, ion in np.c_[histories, ions][self._rng.random(len(ions)) < 0.5].tolist():
-                self._flip(history, ion)
+        if (struck := self._struck(total := float(means.sum()))) is not None:
+            rows = self._rng.choice(len(means), len(struck), p=means / total)
+            places = np.unique(size * struck[:, None] + channels.ions[rows])
+            self._is_mixed.flat[places] = True
+            self._flip(*np.divmod(places[self._rng.random(len(places)) < 0.5], size))
 
-    def _struck(self, mean: float) -> list[int]:
-        """The history of each strike. A random Pauli applied twice is a random Pauli, so a channel
-        may strike a Poisson number of times, and one clock serves all channels and histories."""
+    def _struck(self, mean: float) -> Indices | None:
+        """The history of each strike, if there is any.
+
+        A random Pauli applied twice is a random Pauli, so a channel may strike a Poisson number of
+        times, and one clock serves all channels and histories.
+        """
         self.strikes += mean
         self._next_strike -= mean * len(self._signs)
         if self._next_strike > 0:
-            return []
+            return None
         count = 1 + self._rng.poisson(-self._next_strike)
         self._next_strike = self._rng.exponential()
-        return self._rng.integers(len(self._signs), size=count).tolist()
+        return self._rng.integers(len(self._signs), size=count)
 
-    def _flip(self, history: int, ion: int) -> None:
-        signs, drifts = self._signs[history], self._drifts[:, history]
-        twice = 2 * signs[ion]
-        self._angles[history, ion] += twice * (1 + drifts[PULSE_DRIFT]) * signs * self._pulses[ion]
-        self._phases[history, ion] += twice * drifts[ion] * self._seconds[ion]
-        signs[ion] *= -1
+    def _flip(self, histories: Indices, ions: Indices) -> None:
+        """Each ion in the history beside it. A pair whose ions both flip keeps its sign."""
+        before, own = self._signs[histories], self._signs[histories, ions]
+        self._signs[histories, ions] *= -1
+        scaled = own * (1 + self._drifts[PULSE_DRIFT, histories])
+        others = before + self._signs[histories]
+        self._angles[histories, ions] += scaled[:, None] * others * self._pulses[ions]
+        self._phases[histories, ions] += (
+            2 * own * self._drifts[ions, histories] * self._seconds[ions]
+        )

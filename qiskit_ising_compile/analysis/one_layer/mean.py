@@ -81,7 +81,8 @@ def gain_kept(
     if spins:
         without, changed = np.concatenate(spins, axis=1)
         # The errors that the spins leave out shrink the change as they shrink the mean.
-        change, stderr = _mean_and_error((changed - without) * min(abs(mean / without.mean()), 1))
+        shrunk = min(abs(mean) / (abs(without.mean()) or 1), 1)
+        change, stderr = _mean_and_error(shrunk * (changed - without))
         mean, errors = mean + change, [*errors, stderr, _SPINS_ERROR * change]
     return mean, math.hypot(*errors)
 
