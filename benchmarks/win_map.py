@@ -18,6 +18,8 @@ from qiskit import transpile
 
 from qiskit_ising_compile import (
     DepolarizingNoise,
+    IonChain,
+    Modes,
     PhysicalNoise,
     Timing,
     TrappedIonBackend,
@@ -34,6 +36,12 @@ HERE = Path(__file__).parent
 TRAPS: dict[str, Callable[[int], dict[str, Any]]] = {
     "uniform J": lambda size: {},
     "J falls as 1/distance": lambda size: {"native": power_law_couplings(size, 1)},
+    "shaped over the modes": lambda size: {
+        "modes": Modes.of_chain(
+            IonChain(size, axial_frequency=4e6 / size**0.9, radial_frequency=4e6),
+            rabi_frequency=200e3,
+        )
+    },
 }
 """The backend's keywords for each kind of trap, by its number of ions."""
 TIMING = Timing(shortest_pulse=20e-6)

@@ -83,6 +83,7 @@ def run_task(
     check_integer("shots", shots, least=2, most=MAX_SHOTS)
     noise, lowerings = backends["cx"].noise, {}
     notes = [note for note in task.notes if noise or note != NO_RANKING]
+    method = [name for name in backends if name not in ("rotations", "approximate")][-1]
     task = with_noiseless_score(task, shots, seed)
 
     def advance_column(share: float) -> None:
@@ -92,8 +93,10 @@ def run_task(
         try:
             compiled = transpile(task.circuit, backend, seed_transpiler=seed)
         except TranspilerError as error:
-            # Where J is zero no exact sequence exists, but an approximate one does.
-            if name == "approximate" or "approximate" not in backends:
+            # Where J is zero no exact sequence exists, but an approximate one does. And some modes
+            # play shaped pulses, but not the uniform ones of union-of-stars.
+            has_other = "approximate" in backends or name == "union_of_stars" != method
+            if name == "approximate" or not has_other:
                 raise
             notes.append(f"No {name} column: {error.message}")
             advance_column(1)
@@ -117,7 +120,6 @@ def run_task(
         notes.append(f"{noise or 'No noise'}, by the closed forms of one layer.")
     elif noise:
         notes.append(f"{noise}.")
-    method = [name for name in backends if name not in ("rotations", "approximate")][-1]
     return Comparison(
         lowerings=lowerings,
         title=f"qubits: {task.circuit.num_qubits}, blocks: {count_blocks(lowerings, method)}",

@@ -8,10 +8,13 @@ from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import RZZGate, qaoa_ansatz
 from qiskit.quantum_info import SparsePauliOp, Statevector, random_unitary
+from qiskit.transpiler import TranspilerError
 
 from qiskit_ising_compile import (
     DepolarizingNoise,
     GlobalIsingGate,
+    IonChain,
+    Modes,
     PhysicalNoise,
     Timing,
     TrappedIonBackend,
@@ -26,6 +29,7 @@ from tests.reference import qaoa
 
 CLEAN = {"pair_error": 0, "t2": math.inf, "single_qubit_error": 0, "readout_error": 0}
 HARSH = PhysicalNoise(pair_error=0.03, t2=0.005, single_qubit_error=0.01, readout_error=0.02)
+MODES = Modes.of_chain(IonChain(5, axial_frequency=1e6, radial_frequency=4e6), rabi_frequency=2e5)
 
 
 def random_cost(size, seed, density=0.8):
@@ -108,6 +112,8 @@ def test_it_agrees_with_the_simulator(entangler, noise):
         (6, {"place": True, "native": power_law_couplings(6, 1.5), "noise": HARSH}),
         (6, {"entangler": "hybrid", "noise": DepolarizingNoise(0.02)}),
         (5, {"signed": False, "echo": True, "noise": PhysicalNoise(detuning=300)}),
+        (5, {"modes": MODES, "noise": HARSH}),
+        (5, {"modes": MODES, "noise": PhysicalNoise(detuning=100, pulse_drift=0.2)}),
         (12, {"noise": PhysicalNoise(pair_error=0.01)}),
     ],
 )
@@ -300,6 +306,19 @@ def test_what_is_not_one_layer_says_why(problem, reason):
     assert "no ranking" in str(found)
     with pytest.raises(ValueError, match=reason):
         compare(problem, simulate=True)
+
+
+def test_a_backend_s_modes_reach_the_table_and_union_of_stars_needs_the_centre_of_mass():
+    cost, options = random_cost(5, 1, density=1), {"shots": 2, "effort": 0}
+    found = compare(cost, backend=TrappedIonBackend(5, modes=MODES), **options).lowerings
+    assert found["auto"].num_entangling <= 5 < found["union_of_stars"].num_entangling
+    vectors = np.linalg.qr(np.random.default_rng(1).normal(size=(5, 5)))[0]
+    modes = Modes(MODES.frequencies, vectors, MODES.lamb_dicke, rabi_frequency=2e5)
+    found = compare(cost, modes=modes, **options)
+    assert list(found.lowerings) == ["cx", "rzz", "auto"]
+    assert "No union_of_stars column" in str(found)
+    with pytest.raises(TranspilerError):
+        compare(cost, modes=modes, method="union_of_stars", **options)
 
 
 def test_the_limits_on_size():
