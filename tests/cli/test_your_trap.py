@@ -117,6 +117,13 @@ def test_a_compiled_input_keeps_its_layout(run, is_ours):
         assert qpy.load(file)[0].layout.final_index_layout() == summary["layout"]["end"]
 
 
+def test_a_compiled_input_is_scored_on_its_own_wires(run):
+    save_laid_out(CIRCUIT, is_ours=False)
+    summary = json.loads(run("placed", "--simulate", "--noise", "0", "--json"))
+    for lowering in summary["comparison"].values():
+        assert lowering["linear_xeb"][0] == pytest.approx(1, abs=0.1)
+
+
 def test_the_timeline_as_csv_follows_the_traps_times(run):
     run("circuit", "--trap", "trap", "--timeline", "t.csv")
     with open("t.csv", newline="") as file:
