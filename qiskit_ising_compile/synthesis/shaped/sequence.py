@@ -40,7 +40,7 @@ def rebuilt(
     angles: Floats, vectors: Floats, signs: Signs, weights: Floats, num_ions: int
 ) -> ShapedSequence:
     """Merge equal rows, drop idle ones, order the rest, and work out afresh what they build."""
-    is_played = np.abs(weights).max(axis=1) > 1e-14 * np.abs(weights).max(initial=0)
+    is_played = np.abs(weights).max(axis=1, initial=0) > 1e-14 * np.abs(weights).max(initial=0)
     rows, which = shared_rows(signs[is_played])
     if len(rows) == len(signs) and count_flips(signs) < count_flips(rows):
         rows, which = signs, np.arange(len(signs))
@@ -50,8 +50,8 @@ def rebuilt(
     for row, weight in zip(rows, summed, strict=True):
         flipped = row[:, None] * vectors
         built += np.triu((flipped * weight) @ flipped.T, 1)
-    built += built.T
-    is_exact = np.abs(built - angles).max() <= ROUNDING * np.abs(angles).max()
+    built = built + built.T
+    is_exact = np.abs(built - angles).max(initial=0) <= ROUNDING * np.abs(angles).max(initial=0)
     # A miss too small for a float must not pass for none.
     miss = 0.0 if is_exact else max(miss_of(built - angles), math.ulp(0))
     strength = float(np.abs(summed).sum()) / num_ions / (math.pi / 2)

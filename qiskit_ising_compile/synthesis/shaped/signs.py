@@ -1,7 +1,6 @@
 """Signs whose weights are weak: a relaxation finds them roughly, and single flips finish.
 
-Both lower ``miss + ridge · Σc²`` over the signs and the weights c. They expect the squared angles
-to add up to 1 on the mean ion, and vectors of about unit length.
+Both lower ``miss + ridge · Σc²`` over the signs and the weights c. They expect scaled equations.
 """
 
 from __future__ import annotations
@@ -9,14 +8,46 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.budget import Budget
-from ..model.pulses import Signs
-from .weights import Equations
+from ..model.pulses import Floats, Signs
+from .equations import Equations
 
-_RIDGE = 0.022
-_FIRST_PUSH, _LAST_PUSH = -0.1, 0.18
+# The relaxation's constants were tuned on Gaussian angles and radial modes, at 16 to 40 ions.
+_RIDGE, _SHRINKAGE = 0.015, 0.015
+_FIRST_PUSH, _LAST_PUSH = -0.06, 0.1
 _SIGN_STEP, _SIGN_INERTIA, _SHAKE = 0.3, 0.86, 0.035
 _WEIGHT_STEP, _WEIGHT_INERTIA = 0.76, 0.945
-_SHRINKAGE = 0.02
+# By effort. Runs go side by side, which is nearly free while their arrays are small.
+_STEPS = (100, 300, 700, 4000)
+_MOST_RUNS = (1, 3, 10, 32)
+_MOST_STEP_WORK = (1, 1e5, 4e5, 8e6)
+_SWEEPS = (0, 1, 3, 6)
+_FIRST_RIDGE, _LAST_RIDGE, _TIGHT_RIDGE = 1e-2, 1e-4, 1e-6
+"""For the sweeps. The last is for the fewest pulses, whose equations are nearly dependent."""
+
+
+def weak_signs(
+    equations: Equations, num_pulses: int, most_sweeps: int, budget: Budget, flip_price: float
+) -> tuple[Signs, int]:
+    """The best of as many runs as the effort affords, and the sweeps of flips that each took."""
+    size, effort = len(equations.angles), budget.effort
+    work = num_pulses * equations.vectors.shape[1] * size**2
+    runs = max(1, min(_MOST_RUNS[effort], int(_MOST_STEP_WORK[effort] / work)))
+    steps = _STEPS[effort] * min(size, 16) // 16
+    starts = relaxed(equations, num_pulses, runs, steps, budget, flip_price)
+    # With pulses to spare the equations are well conditioned, and single flips gain nothing.
+    sweeps, fewest = min(_SWEEPS[effort], most_sweeps), equations.fewest_pulses
+    if not sweeps or num_pulses > 1.5 * fewest + 1:
+        return starts[0], 0
+    last_ridge = _TIGHT_RIDGE if num_pulses == fewest else _LAST_RIDGE
+    best, least, ridges = starts[0], np.inf, np.geomspace(last_ridge, _FIRST_RIDGE, sweeps)[::-1]
+    for signs in starts:
+        for ridge in ridges:
+            if not budget.seconds_left:
+                return best, sweeps
+            signs, value = polished(equations, signs, ridge, budget, flip_price)
+        if value < least:
+            best, least = signs, value
+    return best, sweeps
 
 
 def star_rows(equations: Equations) -> Signs:
@@ -101,7 +132,8 @@ def polished(
     ``gᵀ (1 + CᵀHC)⁻¹ g``, where g = CᵀHa. A flip negates n − 1 rows of C, so it is judged in n³
     steps, where solving again would take n⁶.
     """
-    from scipy.linalg import inv
+    from scipy.linalg.blas import dgemm
+    from scipy.linalg.lapack import dpotrf, dpotri
 
     targets, (first, second) = equations.targets, equations.pairs
     pairs_of = np.array([np.flatnonzero((first == i) | (second == i)) for i in range(len(signs.T))])
@@ -111,14 +143,19 @@ def polished(
     )
     inverse = equations.gram(signs)
     np.fill_diagonal(inverse, inverse.diagonal() + ridge)
-    inverse = inv(inverse.T, overwrite_a=True, check_finite=False).T
+    inverse = dpotri(dpotrf(inverse.T, overwrite_a=True)[0], overwrite_c=True)[0].T
+    inverse += np.tril(inverse, -1).T
+
+    def add_to_inverse(left: Floats, right: Floats) -> None:
+        dgemm(1.0, right, left, 1.0, inverse.T, trans_b=True, overwrite_c=True)
+
     value = float(targets @ inverse @ targets)
     for p in budget.steps(len(signs), f"Flips for {len(signs)} shaped pulses"):
         row = rows[p + 1]
         columns = equations.shapes * (row[first] * row[second])[:, None]
         before = inverse @ columns
         through = before @ np.linalg.inv(identity - columns.T @ before)  # HC
-        inverse += through @ before.T
+        add_to_inverse(through, before)
         duals, blocks = inverse @ targets, inverse[pairs_of[:, :, None], pairs_of[:, None]]
         for _ in row:
             parts = columns[pairs_of]
@@ -134,5 +171,5 @@ def polished(
             through -= 2 * inverse[pairs_of[ion]].T @ parts[ion]
             columns[pairs_of[ion]] *= -1
             row[ion], value = -row[ion], float(values[ion])
-        inverse -= through @ np.linalg.solve(identity + columns.T @ through, through.T)
+        add_to_inverse(through @ np.linalg.inv(-identity - columns.T @ through), through)
     return rows[1:-1], ridge * value

@@ -1,16 +1,15 @@
-"""The weights of the modes for given signs: one linear equation for each pair of ions."""
+"""The weakest weights of the modes for given signs, exact or with a priced miss."""
 
 from __future__ import annotations
 
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
-from functools import cached_property
 
 import numpy as np
 
 from ..model.budget import Budget
 from ..model.problem import ROUNDING
-from ..model.pulses import Floats, Indices, Signs
+from ..model.pulses import Floats, Signs
+from .equations import Equations
 
 _FAINT = 1e-12
 """A ridge that only keeps dependent equations from breaking the Cholesky factor."""
@@ -18,56 +17,13 @@ _ROUNDS = (20, 60, 150, 600)
 """Of splitting, by effort."""
 
 
-@dataclass(frozen=True, eq=False)
-class Equations:
-    """``F c = targets``, where F has ``P_pi P_pj b_im b_jm`` for pair ij and weight pm."""
-
-    angles: Floats
-    vectors: Floats
-
-    @cached_property
-    def pairs(self) -> tuple[Indices, Indices]:
-        first, second = np.triu_indices(len(self.angles), 1)
-        return first, second
-
-    @cached_property
-    def targets(self) -> Floats:
-        return self.angles[self.pairs]
-
-    @cached_property
-    def shapes(self) -> Floats:
-        """A column for each mode: what a weight of 1 does to each pair, with no ion flipped."""
-        first, second = self.pairs
-        return self.vectors[first] * self.vectors[second]
-
-    @cached_property
-    def has_free_constant(self) -> bool:
-        """Whether equal weights on all modes turn no pair, as on a complete set of modes."""
-        return bool(np.abs(self.shapes.sum(axis=1)).max() <= 1e-9 * np.abs(self.shapes).max())
-
-    def products(self, signs: Signs) -> Floats:
-        """``P_pi P_pj``, with a row for each pulse."""
-        first, second = self.pairs
-        return (signs[:, first] * signs[:, second]).astype(float)
-
-    def gram(self, signs: Signs) -> Floats:
-        """F Fᵀ."""
-        products = self.products(signs)
-        gram = self.shapes @ self.shapes.T
-        gram *= products.T @ products
-        return gram
-
-    def left(self, products: Floats, weights: Floats) -> Floats:
-        return self.targets - np.einsum("pe,pe->e", weights @ self.shapes.T, products)
-
-
 def exact_weights(equations: Equations, signs: Signs, budget: Budget) -> Iterator[Floats]:
-    """Those with the least sum of squares, then of sizes. None if the signs cannot be exact."""
+    """Those with the least Σc², then with about the least Σ|c|. None if no weights are exact."""
     project, products = _projection(equations, signs, 0), equations.products(signs)
     allowed = ROUNDING / 4 * np.abs(equations.targets).max()
 
     def refined(weights: Floats) -> Iterator[Floats]:
-        before = np.inf
+        weights, before = equations.centred(weights), np.inf
         while (missed := np.abs(equations.left(products, weights)).max()) > allowed:
             if not missed < 0.9 * before:
                 return
@@ -76,16 +32,17 @@ def exact_weights(equations: Equations, signs: Signs, budget: Budget) -> Iterato
 
     for evenest in refined(project(np.zeros((len(signs), equations.shapes.shape[1])))):
         yield evenest
-        for weakest in refined(_split(project, evenest, np.abs(evenest).mean(), budget)):
+        for weakest in refined(project(_split(project, evenest, np.abs(evenest).mean(), budget))):
             if np.abs(weakest).sum() < 0.999 * np.abs(evenest).sum():
                 yield weakest
 
 
 def lasso_weights(equations: Equations, signs: Signs, shrinkage: float, budget: Budget) -> Floats:
-    """Those with the least ``miss + 2 · shrinkage · Σ|c|``."""
+    """Those with about the least ``miss + 2 · shrinkage · Σ|c|``."""
     zeros = np.zeros((len(signs), equations.shapes.shape[1]))
     threshold = np.linalg.norm(equations.angles) / np.sqrt(zeros.size)
-    return _split(_projection(equations, signs, shrinkage / threshold), zeros, threshold, budget)
+    project = _projection(equations, signs, shrinkage / threshold)
+    return equations.centred(_split(project, zeros, threshold, budget))
 
 
 def _split(
