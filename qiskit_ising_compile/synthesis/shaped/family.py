@@ -167,7 +167,7 @@ class _Search:
             # Dependent equations go unseen where their targets nearly agree. Noise parts them.
             noise = np.triu(budget.rng.normal(0, repair * size**-0.5, (size, size)), 1)
             noisy = replace(scaled, angles=scaled.angles + noise + noise.T)
-            signs = polished(noisy, signs, 1e-6, budget.unlimited())[0]
+            signs = polished(noisy, signs, 1e-6, budget.unlimited())
         return self.keep_exact(signs)
 
     def keep_exact(self, signs: Signs) -> list[ShapedSequence]:

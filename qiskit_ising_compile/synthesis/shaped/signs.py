@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ..model.budget import Budget
+from ..model.ordering import count_flips
 from ..model.pulses import Floats, Signs
 from .equations import Equations
 
@@ -19,7 +20,7 @@ _WEIGHT_STEP, _WEIGHT_INERTIA = 0.76, 0.945
 # By effort. Runs go side by side, which is nearly free while their arrays are small.
 _STEPS = (100, 300, 700, 4000)
 _MOST_RUNS = (1, 3, 10, 32)
-_MOST_STEP_WORK = (1, 1e5, 4e5, 8e6)
+_MOST_STEP_WORK = (1, 1e5, 1e6, 8e6)
 _SWEEPS = (0, 1, 3, 6)
 _FIRST_RIDGE, _LAST_RIDGE, _TIGHT_RIDGE = 1e-2, 1e-4, 1e-6
 """For the sweeps. The last is for the fewest pulses, whose equations are nearly dependent."""
@@ -30,24 +31,29 @@ def weak_signs(
 ) -> tuple[Signs, int]:
     """The best of as many runs as the effort affords, and the sweeps of flips that each took."""
     size, effort = len(equations.angles), budget.effort
+    steps, fewest = _STEPS[effort] * min(size, 16) // 16, equations.fewest_pulses
+    sweeps = min(_SWEEPS[effort], most_sweeps)
+    # With pulses to spare the equations are well conditioned, and single flips gain nothing.
+    if not sweeps or num_pulses > 1.5 * fewest + 1:
+        return relaxed(equations, num_pulses, 1, steps, budget, flip_price)[0], 0
     work = num_pulses * equations.vectors.shape[1] * size**2
     runs = max(1, min(_MOST_RUNS[effort], int(_MOST_STEP_WORK[effort] / work)))
-    steps = _STEPS[effort] * min(size, 16) // 16
     starts = relaxed(equations, num_pulses, runs, steps, budget, flip_price)
-    # With pulses to spare the equations are well conditioned, and single flips gain nothing.
-    sweeps, fewest = min(_SWEEPS[effort], most_sweeps), equations.fewest_pulses
-    if not sweeps or num_pulses > 1.5 * fewest + 1:
-        return starts[0], 0
     last_ridge = _TIGHT_RIDGE if num_pulses == fewest else _LAST_RIDGE
-    best, least, ridges = starts[0], np.inf, np.geomspace(last_ridge, _FIRST_RIDGE, sweeps)[::-1]
+    ends = []
     for signs in starts:
-        for ridge in ridges:
-            if not budget.seconds_left:
-                return best, sweeps
-            signs, value = polished(equations, signs, ridge, budget, flip_price)
-        if value < least:
-            best, least = signs, value
-    return best, sweeps
+        for ridge in np.geomspace(last_ridge, _FIRST_RIDGE, sweeps)[::-1]:
+            if budget.seconds_left:
+                signs = polished(equations, signs, ridge, budget, flip_price)
+        ends.append(signs)
+
+    def rank(signs: Signs) -> float:
+        """With next to no ridge, as a ridge hides equations that are nearly dependent."""
+        gram = equations.gram(signs) + 1e-11 * np.eye(len(equations.targets))
+        squares = equations.targets @ np.linalg.solve(gram, equations.targets)
+        return float(np.log(squares)) + flip_price * count_flips(signs) / signs.size
+
+    return min(ends, key=rank) if runs > 1 else ends[0], sweeps
 
 
 def star_rows(equations: Equations) -> Signs:
@@ -124,8 +130,8 @@ def relaxed(
 
 def polished(
     equations: Equations, signs: Signs, ridge: float, budget: Budget, flip_price: float = 0
-) -> tuple[Signs, float]:
-    """One sweep of single flips, each judged with all weights solved again, and the objective.
+) -> Signs:
+    """One sweep of single flips, each judged with all weights solved again.
 
     With H = (FFᵀ + ridge)⁻¹, the objective is ``ridge · aᵀHa`` for the targets a. Take one pulse's
     columns C out of H. By Woodbury's identity, putting them back lowers aᵀHa by
@@ -172,4 +178,4 @@ def polished(
             columns[pairs_of[ion]] *= -1
             row[ion], value = -row[ion], float(values[ion])
         add_to_inverse(through @ np.linalg.inv(-identity - columns.T @ through), through)
-    return rows[1:-1], ridge * value
+    return rows[1:-1]
