@@ -59,11 +59,11 @@ def _rows(names: list[str]) -> Iterator[list[object]]:
             return f"{len(each)} / {each.total_strength:.3g} / {clock(each):.3g}"
 
         short, seconds = timed(shaped_sequences, angles, vectors, Cost(pulse=1))
-        one_more = next(each for each in short if len(each) > len(short[0]) or each is short[-1])
-        row: list[object] = [name, cell(short[0]), cell(one_more), seconds]
+        one_more = next((cell(each) for each in short if len(each) > len(short[0])), None)
+        row: list[object] = [name, cell(short[0]), one_more, seconds]
         for cost, exact_price, rank in (
             (Cost(strength=1), None, lambda each: each.total_strength),
-            (Cost(pulse=1, strength=1), clock, clock),
+            (Cost(pulse=1, strength=0.03), clock, clock),
         ):
             found, seconds = timed(shaped_sequences, angles, vectors, cost, exact_price=exact_price)
             row += [cell(min(found, key=rank)), seconds]

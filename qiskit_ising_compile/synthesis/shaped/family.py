@@ -22,7 +22,7 @@ from .weights import exact_weights, lasso_weights
 MOST_SHAPED_IONS = 128
 """The search holds a few square matrices with a row for each pair, of 0.5 GB each at this size."""
 _MOST_SWEEP_WORK = (0, 2e9, 2.6e11, 2e12)
-"""By effort, for the whole walk. A sweep of flips takes pulses × modes × pairs²."""
+"""By effort, for the whole walk. A sweep of flips takes about pulses × ions × pairs²."""
 _MOST_REPAIRS = 3
 _AT_REST = 1e-12
 _DEAREST_FLIP = 16.0
@@ -124,7 +124,7 @@ class _Search:
             start += 1
         for way in (-1, 1):
             place = start
-            while may_gain(place + way) and price_at(place + way) < 0.98 * price_at(place):
+            while may_gain(place + way) and price_at(place + way) < 0.99 * price_at(place):
                 place += way
             if place != start:
                 return
@@ -154,7 +154,7 @@ class _Search:
         worth = self.cost.flip * count * size
         flip_price = worth and worth / max(paid, worth / _DEAREST_FLIP)
         # A count may take half of the work that is left, or all of it for a single sweep.
-        work = count * scaled.shapes.size * len(scaled.shapes)
+        work = count * max(scaled.vectors.shape) * len(scaled.targets) ** 2
         affordable = int((_MOST_SWEEP_WORK[budget.effort] - self.sweep_work) / work)
         signs, sweeps = weak_signs(scaled, count, (affordable + 1) // 2, budget, flip_price)
         self.sweep_work += sweeps * work
