@@ -20,7 +20,7 @@ from .searches.column_search import eighths
 _MOST_IONS = 512
 _MOST_IONS_FOR_THE_CURVE = 12
 """On more, annealing seldom lands on an exact sequence."""
-_REORDERED_IONS = (0, 0, 0, 60)
+_REORDERED_IONS = (0, 0, 30, 60)
 """By effort."""
 
 
@@ -66,7 +66,7 @@ def inexact(wanted: Wanted, cost: Cost, exact: list[Pulses], budget: Budget) -> 
     # Each order of the ions gives another such sequence.
     if np.ptp(wanted.native[every_pair(size)]):
         for _try in range(max(_REORDERED_IONS[budget.effort] // size, 1)):
-            ions = budget.rng.permutation(size) if _try else np.arange(size)
+            ions = budget.rng.permutation(size)
             couplings = wanted.couplings[ions][:, ions]
             uniform, _ = scaled_problem(couplings, Options(signed=wanted.signed))
             if _has_few_weights(uniform):

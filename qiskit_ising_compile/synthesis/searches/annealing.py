@@ -28,6 +28,8 @@ from ..model.pulses import Floats, constant, merged, shortest
 _SWEEPS_PER_ION = (0, 50, 700, 20_000)
 _MOST_WORK = (0, 1e9, 4e9, 4e10)
 _EXCHANGES = (0, 2, 8, 20)
+_SHORT_ROUNDS = 12
+"""Where the rounds are few, these first find the right length, for a quarter more sweeps."""
 _MOST_STEPS, _MOST_ROWS_PER_ION = 250, 16
 """With a very uneven J and a dear miss, new rows could go on paying, ever less, for hours."""
 _SWEEPS_AT_ONCE = 500
@@ -90,7 +92,8 @@ def _rounds(size: int, length: int, effort: int) -> list[int]:
     visits = min(sweeps * 2 * size, _MOST_WORK[effort] / size**2)
     sweeps = min(sweeps, int(visits / (length + 1)))
     count = math.ceil(sweeps / (16 * size**2 + 200))
-    return [sweeps // count] * count if sweeps >= 10 else []
+    short = [sweeps // (4 * _SHORT_ROUNDS)] * _SHORT_ROUNDS * (count < _SHORT_ROUNDS)
+    return [each for each in short + [sweeps // count for _ in range(count)] if each >= 10]
 
 
 def _damping(native: Floats) -> float:
