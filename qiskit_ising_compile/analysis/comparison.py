@@ -25,22 +25,27 @@ class Lowering:
     num_entangling: int
     """Pulses or pairwise gates."""
     total_strength: float
+    """``Σ|θ| / (π/2)`` over them. A CX counts 1."""
     duration: float
     """Seconds."""
     lower_bound: int | None = None
     """On the number of pulses, block by block."""
     num_flips: int | None = None
+    """Single-ion flips around the pulses."""
     error: float | None = None
     """The estimated chance of at least one error in a shot, the miss included."""
     miss: float | None = None
     """Σ (built − wanted)² over the angles of all pairs, in rad². None if the circuit is exact."""
     score: Score | None = None
+    """The `Score` of its shots, where shots are taken."""
     linear_xeb: tuple[float, float] | None = None
-    """In place of a score: 1 for ideal shots and 0 for uniform ones, and its error."""
+    """In place of a score, with its standard error. Ideal shots get 1, and uniform ones 0."""
     compiled: QuantumCircuit | None = field(default=None, repr=False)
+    """The circuit that these figures are of."""
     gain_kept: float | None = None
     """(random mean − mean) / (random mean − noiseless mean) of the cost, with the miss."""
     gain_kept_stderr: float | None = None
+    """Its standard error."""
     miss_share: float | None = None
     """The miss over Σ (wanted − mean wanted)², which is what tells one pair from another."""
 
@@ -54,9 +59,12 @@ class Comparison:
     """
 
     lowerings: dict[str, Lowering]
+    """A `Lowering` for each column of the table."""
     title: str
     noise: Noise | None = None
+    """The noise of every column."""
     notes: tuple[str, ...] = ()
+    """The lines under the table."""
     random_guess: Score | None = None
     """What uniform bits score, exactly."""
     is_max_cut: bool = True

@@ -15,13 +15,13 @@ _BEST = 1 - 1e-9
 
 @dataclass(frozen=True, kw_only=True)
 class Score:
-    """Each figure comes with its standard error."""
+    """Each figure has its standard error beside it, under the same name with ``_stderr``."""
 
     approximation_ratio: float
     """(worst − mean) / (worst − best), of the energy or the cut."""
     approximation_ratio_stderr: float
     best_cut_chance: float
-    """The chance that a shot is a best answer: a largest cut, or a state of least energy."""
+    """The chance that a shot is a largest cut, or a state of least energy."""
     best_cut_chance_stderr: float
 
 

@@ -36,6 +36,7 @@ class BlockReport:
     graph: nx.Graph
     """A node for each ion of the trap. An edge's ``weight`` is its RZZ angle."""
     method: str
+    """The construction or search that found its pulses."""
     signs: Signs
     """A row for each pulse and a column for each ion. −1 means flipped."""
     angles: tuple[float | str, ...]
@@ -52,6 +53,7 @@ class BlockReport:
 
     @property
     def num_pulses(self) -> int:
+        """How many pulses play it."""
         return len(self.angles)
 
     def __repr__(self) -> str:

@@ -50,11 +50,11 @@ class TrappedIonBackend(BackendV2):
         entangler: ``"global_ising"`` or ``"ms"`` for pulses on all ions, ``"cx"`` or ``"rzz"``
             for gates on any pair, or ``"hybrid"`` for both pulses and RZZ.
         noise: A `DepolarizingNoise` or `PhysicalNoise`, or None.
-        native: The pulse's J as an n × n array. None is uniform.
+        native: The pulse's J as an n × n array, with a mean size of about 1. None is uniform.
         signed: False if the trap cannot negate its interaction.
-        objective: What the compiler minimizes, as in `synthesize`. None is the expected error
+        objective: What the compiler tries to lower, as in `synthesize`. None is the estimated error
             under ``noise``, or the number of pulses without it.
-        approximate: True gives up exactness wherever that lowers the expected error. It needs
+        approximate: True gives up exactness wherever that lowers the estimated error. It needs
             ``noise``, or a `Cost` with a ``miss`` price as the objective.
         place: True chooses which ion holds which qubit, for an uneven J.
         rotations: True lets any single-ion rotation stand between a block's pulses.
@@ -63,9 +63,9 @@ class TrappedIonBackend(BackendV2):
             has a J of its own, and its length follows from the modes. Not with ``native``.
         addressing: ``"full"`` if each ion has its own X and Y rotations and a Z is free. ``"z"``
             if only an RZ reaches a single ion, and every other rotation is a ``global_r``.
-        options: ``method``, ``tolerance``, ``effort``, ``time_limit``, ``seed`` and ``progress``,
-            as in `synthesize`. Unless given, effort is the optimization level and the seed is
-            ``seed_transpiler`` or 0.
+        options: ``method``, ``tolerance``, ``echo``, ``effort``, ``time_limit``, ``seed`` and
+            ``progress``, as in `synthesize`. Unless given, effort is the optimization level and the
+            seed is ``seed_transpiler`` or 0. The time limit applies to each distinct graph.
     """
 
     def __init__(
@@ -132,10 +132,16 @@ class TrappedIonBackend(BackendV2):
 
     @property
     def target(self) -> Target:
+        """Each operation with its duration and error, at strength 1 where they depend on θ.
+
+        The pulse has no error there, and a large trap does not list its pairs one by one. A trap of
+        pulses lists ``rzz`` for Qiskit's earlier stages, but does not play it.
+        """
         return self._target
 
     @property
     def noise(self) -> Noise | None:
+        """As it was given."""
         return keywords_of(self)["noise"]
 
     @property
@@ -146,10 +152,12 @@ class TrappedIonBackend(BackendV2):
 
     @property
     def timing(self) -> Timing:
+        """How long each operation lasts."""
         return self._trap.timing
 
     @property
     def modes(self) -> Modes | None:
+        """None unless pulses are shaped over the modes."""
         return self._trap.modes
 
     @property
@@ -164,15 +172,13 @@ class TrappedIonBackend(BackendV2):
         return "ising" if self._trap.has_pulses else "ising_pairwise"
 
     def estimate(self, circuit: QuantumCircuit) -> Estimate:
-        """The ``duration`` and ``error`` of a compiled and bound circuit, with no simulation."""
+        """An `Estimate` of one shot of a compiled and bound circuit, with no simulation."""
         return estimate(circuit, self._trap)
 
     def timeline(self, circuit: QuantumCircuit) -> list[Step]:
         """Every operation of a compiled and bound circuit, in order of start.
 
-        Each step has a ``name``, ``ions``, an ``angle`` or None, a ``start`` and a ``duration`` in
-        seconds, the ``clbit`` of a measurement and the ``phase`` of a global rotation. Barriers are
-        left out and ``for`` loops are written out.
+        Each is a `Step`. Barriers are left out, boxes are opened and ``for`` loops are written out.
         Other control flow has no fixed timeline, and raises ``QiskitError``.
         """
         return timeline(circuit, self._trap)
@@ -193,8 +199,7 @@ class TrappedIonBackend(BackendV2):
     def drive(self, step: Step) -> Drive:
         """The tones that play one pulse of a `timeline`, on a trap with ``modes``.
 
-        The result has their ``frequencies`` and ``amplitudes`` in Hz. It is solved when it is
-        first asked for, and once for equal pulses.
+        The `Drive` is solved when it is first asked for, and once for equal pulses.
 
         Raises:
             ValueError: If the step is no pulse of this trap, or no drive is found for it.

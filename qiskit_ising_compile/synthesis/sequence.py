@@ -25,14 +25,15 @@ class PulseSequence:
     """Global pulses that build ``A_ij = J_ij Σ_p w_p P_pi P_pj``, in the order they are played."""
 
     signs: Signs
-    """P: a row for each pulse and a column for each ion. −1 means flipped."""
+    """P, with a row for each pulse and a column for each ion. −1 means flipped."""
     strengths: Floats
-    """w: the strength of each pulse."""
+    """w, the strength of each pulse."""
     labels: Labels
     """The vertex of each column."""
     method: str
     """The construction or search that found it."""
     objective: str | Cost
+    """What it was chosen by."""
     lower_bound: float
     """No sequence does better on the objective."""
     optimal: bool

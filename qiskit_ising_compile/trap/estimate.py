@@ -33,7 +33,9 @@ class Estimate:
     """The chance of at least one error, readout included. Drifts and the miss of an approximate
     circuit count by their infidelity."""
     num_pulses: int
+    """Global pulses."""
     num_pairwise: int
+    """CX and RZZ gates."""
     total_strength: float
     """``Σ|θ| / (π/2)`` over pulses and pairwise gates. A CX counts 1."""
 

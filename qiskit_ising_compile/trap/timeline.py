@@ -21,15 +21,19 @@ class Step:
     name: str
     """That of its Qiskit instruction."""
     ions: tuple[int, ...]
+    """A pulse lists every ion, and a CX its control first."""
     angle: float | None
+    """In radians, or None."""
     start: float
+    """From the start of the shot."""
     duration: float
+    """Zero for a Z rotation, unless the trap has ``addressing="z"``."""
     clbit: int | None = None
     """Where a measurement is stored."""
     phase: float | None = None
     """Of ``"global_r"``, which is Qiskit's R(angle, phase) on every ion."""
+    # A pulse's J. It is no field, so that `asdict` of a step stays plain numbers.
     native: InitVar[Floats | None] = None
-    """A pulse's J. It is no field, so that ``asdict`` of a step stays plain numbers."""
 
     def __post_init__(self, native: Floats | None) -> None:
         object.__setattr__(self, "native", native)

@@ -18,7 +18,11 @@ if TYPE_CHECKING:
 
 
 def plot_sequence(sequence: PulseSequence | BlockReport) -> Figure:
-    """The grid of flips over the strengths, beside the graph that they build."""
+    """The grid of flips over the strengths, beside the graph that they build.
+
+    It takes a `PulseSequence`, or a bound block from `block_reports`. Every plot needs the ``plot``
+    extra, and returns a matplotlib ``Figure``.
+    """
     figure = new_figure(9, 4.2)
     import networkx as nx
     from matplotlib.colors import ListedColormap

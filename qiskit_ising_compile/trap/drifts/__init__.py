@@ -8,7 +8,7 @@ The events are sorted into ``groups``, through which ``infidelity`` follows each
 group G is exact. From one group to the next only its terms on the fewest ions are followed. The
 others still count, but take no part in a later echo.
 
-Above 8 ions, what an ``ms`` pulse does to the rest of the precession is a mean over 256 fixed basis
-states. No echo is assumed across a branch, a ``while`` loop, or ``for`` loops that write out to
-more than 20,000 operations.
+Above 8 ions, what an ``ms`` pulse does to the rest of the precession is a mean over a fixed sample
+of basis states. No echo is assumed across a branch, a ``while`` loop, or ``for`` loops that write
+out to more than 20,000 operations.
 """
