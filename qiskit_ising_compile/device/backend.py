@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 import warnings
 from collections.abc import Iterable, Sequence
-from dataclasses import fields
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -228,7 +227,8 @@ def keywords_of(backend: TrappedIonBackend) -> dict[str, Any]:
     trap, choices = backend.target.trap, backend.target.choices
     keywords = {name: value for name, value in vars(choices).items() if name != "options"}
     keywords |= {
-        each.name: getattr(trap, each.name) for each in fields(trap) if each.name != "interaction"
+        name: getattr(trap, name)
+        for name in ("entangler", "noise", "signed", "timing", "modes", "addressing")
     }
     keywords |= {"num_qubits": trap.num_ions, "native": backend.native, **choices.options}
     return keywords | getattr(backend, "_as_given", {})  # Release 0.2 pickled none.

@@ -74,13 +74,16 @@ def ways(trap: Trap, choices: Choices, circuit: QuantumCircuit, keeps_folds: boo
     # An unbound miss has no value to weigh against an exact circuit.
     is_open = bool(circuit.parameters) or getattr(choices.objective, "miss", None) is not None
     approximations = _with_and_without(choices.approximate and prices_miss(trap, choices))
-    objectives = [choices.objective] + ["pulses"] * (choices.objective is None)
+    # Addressed flips overlap and merge, so the search misjudges them. Either extreme can win.
+    doubts_flips = trap.addressing == "z" and choices.objective in (None, "duration")
+    free = [replace(each, has_free_flips=True) for each in traps if doubts_flips]
+    objectives = [choices.objective] + ["pulses"] * (choices.objective is None or doubts_flips)
     for objective, rotations, approximate, place, each in product(
         objectives,
         _with_and_without(choices.rotations),
         approximations[:1] if is_open else approximations,
         _with_and_without(may_place),
-        traps,
+        traps + free,
     ):
         is_fewest = objective != choices.objective
         own = Choices(choices.options, objective, approximate, place, rotations)

@@ -129,6 +129,7 @@ class Prices:
 
 def prices_of(trap: Trap, objective: str | Cost | None, approximate: bool) -> Prices:
     """An objective of None is the expected error."""
+    trap = replace(trap, addressing="full") if trap.has_free_flips else trap
     size, timing = trap.num_ions, trap.timing
     hazards, pair = _error_costs(trap)
     prices = Prices(

@@ -33,6 +33,8 @@ class Trap:
     """With these a pulse can have any J that they reach. The interaction's own J is uniform."""
     addressing: str = "full"
     """``"z"`` if only a Z rotation reaches a single ion, and all others turn every ion."""
+    has_free_flips: bool = False
+    """For one way of compiling: its prices are those of full addressing."""
 
     @property
     def num_ions(self) -> int:

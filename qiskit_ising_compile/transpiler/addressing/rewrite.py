@@ -163,10 +163,13 @@ def _by_level(stops: list[_Stop]) -> dict[int, list[_Stop]]:
     in_middle: set[_Stop] = set()
     next_is_quarter: dict[int, bool] = {}
     for stop in reversed(stops):
-        is_quarter = np.abs(np.abs(stop.gaps[:, 1, 0]) - math.sqrt(0.5)) < TINY / 10
-        if stop.is_unbound and is_quarter[0] and next_is_quarter[stop.ions[0]]:
+        sines = np.abs(stop.gaps[:, 1, 0])
+        is_quarter = np.abs(sines - math.sqrt(0.5)) < TINY / 10
+        joins_last = stop.is_unbound and sines[0] <= TINY / 10
+        if stop.is_unbound and (is_quarter[0] or joins_last) and next_is_quarter[stop.ions[0]]:
             in_middle.add(stop)
-        next_is_quarter.update(zip(stop.ions, is_quarter.tolist(), strict=True))
+        if not joins_last:
+            next_is_quarter.update(zip(stop.ions, is_quarter.tolist(), strict=True))
     reached: dict[Hashable, int] = defaultdict(int)
     levels = defaultdict(list)
     for stop in stops:
