@@ -72,7 +72,7 @@ def test_a_layer_that_is_equal_on_all_ions_addresses_none(theta, phi, lam):
     assert_same_unitary(circuit, compiled)
 
 
-@pytest.mark.parametrize("spare", [0])
+@pytest.mark.parametrize("spare", [0, 1])
 @pytest.mark.parametrize("field", [0, 0.7])
 @pytest.mark.parametrize("unbound", ["", "b", "gb"])
 def test_a_qaoa_layer_on_ms_takes_four_rotations(spare, field, unbound):

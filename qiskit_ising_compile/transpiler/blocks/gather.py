@@ -63,6 +63,29 @@ def in_blocks(steps: list[Step]) -> list[Turn | Fence | Block]:
     return gathered
 
 
+def z_turns_first(steps: list[Turn | Fence | Block]) -> list[Turn | Fence | Block]:
+    """Each block after the diagonal turns that followed it, which commute with it.
+
+    Under global beams they then share the rotations into an XX block, and not those of a mixer.
+    """
+    moved: list[Turn | Fence | Block] = []
+    place: int | None = None
+    turned: set[int] = set()
+    for step in steps:
+        if not isinstance(step, Turn):
+            place, turned = len(moved) if isinstance(step, list) else None, set()
+        elif place is not None and step.ion not in turned:
+            if getattr(step.gate, "name", "") == "rz" or (
+                step.matrix is not None and is_diagonal(step.matrix, 1e-15)
+            ):
+                moved.insert(place, step)
+                place += 1
+                continue
+            turned.add(step.ion)
+        moved.append(step)
+    return moved
+
+
 def _in_blocks(steps: list[Step]) -> Iterator[Turn | Fence | Block]:
     stretches = _stretches(steps)
     _mark_clusters(stretches)

@@ -30,7 +30,7 @@ from ..choices import Choices
 from .checks import check_block
 from .flatten import Liberties, flatten
 from .floor import fewest_pulses
-from .gather import in_blocks
+from .gather import in_blocks, z_turns_first
 from .graph_cache import GraphCache
 from .plan import Plan, describe
 from .planner import Planner
@@ -144,6 +144,8 @@ class Rewriter:
         qubits = [dag.qubits[position] for position in np.argsort(ions)]
         writer = Writer(dag, qubits, self._used, self._trap, phase, self.is_given)
         steps = gathered.steps
+        if self._trap.addressing == "z" and self._trap.entangler == "ms":
+            steps = z_turns_first(steps)
         self._graphs.expect(step for step in steps if isinstance(step, list))
         counts = count_repeats(steps, len(ions)) if self._may_miss else repeat(1.0)
         self._write_steps(steps, counts, writer)

@@ -63,20 +63,20 @@ class Writer:
         used = self._used
         signs = np.ones((len(plan.angles), len(self.qubits)), np.int8)
         signs[:, used] = plan.signs
+        couplings = self._trap.couplings(plan.shapes, len(signs))
+        if self._spare and plan.angles and self._trap.addressing == "z":
+            self._undo_spare_ions(plan, couplings)  # For the reason that `z_turns_first` gives.
         if plan.angles:
             self.flush()
         echo = plan.is_echoed, plan.refocused
-        couplings, interaction = (
-            self._trap.couplings(plan.shapes, len(signs)),
-            self._trap.interaction,
-        )
+        interaction = self._trap.interaction
         for gate, ions in sequence_gates(interaction, signs, plan.thetas, *echo, couplings):
             self.gate(gate, ions)
         for (first, second), angle in plan.pairwise.items():
             self._write(RZZGate(add_up(summands(angle))), [used[first], used[second]])
         if plan.half_turns is not None:
             self._half_turns(plan.half_turns)
-        if self._spare and plan.angles:
+        if self._spare and plan.angles and self._trap.addressing == "full":
             self._undo_spare_ions(plan, couplings)
         return signs
 
