@@ -1,3 +1,4 @@
+import csv
 import json
 import math
 from functools import reduce
@@ -15,8 +16,10 @@ from qiskit_ising_compile import (
     PhysicalNoise,
     Timing,
     TrappedIonBackend,
+    compare,
     power_law_couplings,
 )
+from qiskit_ising_compile.cli.command import main
 from qiskit_ising_compile.device.backend import keywords_of
 from tests.reference import qaoa
 
@@ -100,6 +103,24 @@ def test_a_pulse_on_modes_comes_with_its_drive(tmp_path):
         if "drive" in row:
             assert row["drive"]["amplitudes"] == backend.drive(step).amplitudes.tolist()
             assert row["drive"]["frequencies"] == backend.drive(step).frequencies.tolist()
+
+
+def test_python_writes_what_the_command_writes(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    nx.write_edgelist(graph := nx.path_graph(4), "graph.txt", data=False)
+    backend = TrappedIonBackend(4, "ms", DepolarizingNoise(0.01), addressing="z")
+    comparison = compare(graph, backend=backend, simulate=False)
+    flags = ["graph.txt", "--entangler", "ms", "--addressing", "z", "--noise", "0.01", "--timeline"]
+    for suffix in ("json", "csv"):
+        assert main([*flags, f"command.{suffix}"]) == 0
+        backend.save_timeline(comparison.lowerings["auto"].compiled, f"python.{suffix}")
+        wanted, found = (tmp_path / f"{name}.{suffix}" for name in ("command", "python"))
+        assert found.read_bytes() == wanted.read_bytes()
+    angles = json.loads((tmp_path / "python.json").read_text())["qaoa"]
+    assert (angles["gammas"], angles["betas"]) == comparison.angles
+    header, *rows = csv.reader((tmp_path / "python.csv").read_text().splitlines())
+    assert header == ["name", "ions", "angle", "start", "duration", "clbit", "phase"]
+    assert {row[0] for row in rows if row[-1]} == {"global_r"}
 
 
 def test_a_picture_is_saved_and_another_ending_is_refused(tmp_path):

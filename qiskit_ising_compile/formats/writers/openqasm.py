@@ -1,4 +1,4 @@
-"""A compiled circuit as OpenQASM, with one definition of the pulse.
+"""A compiled circuit as OpenQASM, with one definition of the pulse and of a global rotation.
 
 Qiskit's exporters would write one for each angle.
 """
@@ -13,35 +13,38 @@ from qiskit.circuit import Gate, QuantumCircuit
 from qiskit.exceptions import QiskitError
 
 from ...circuit.gate import as_angle, coupled_pairs
+from ...circuit.global_rotation import GLOBAL_R
 from .program import Program
 
 _RZZ = "gate rzz(theta) a,b { cx a,b; rz(theta) b; cx a,b; }"
 _RXX = "gate rxx(theta) a,b { h a; h b; rzz(theta) a,b; h a; h b; }"
+_R = "gate r(theta,phi) a { rz(-phi) a; rx(theta) a; rz(phi) a; }"
 
 
 def as_qasm2(program: Program) -> str:
-    circuit, name = program.circuit, program.pulse.name
+    circuit, names = program.circuit, (program.pulse.name, GLOBAL_R)
     try:
-        text = qasm2.dumps(_with_opaque(name, circuit))
+        text = qasm2.dumps(_with_opaque(names, circuit))
     except QiskitError as error:
         raise ValueError(f"{error.message.rstrip('.')}. Write .qasm3 or .qpy.") from error
-    text = re.sub(rf"(?m)^opaque {name}.*\n", "", text)
-    text = re.sub(rf"(?m)^(if \(.*\) )?{name}_\d+\(", rf"\1{name}(", text)
+    for name in names:
+        text = re.sub(rf"(?m)^opaque {name}.*\n", "", text)
+        text = re.sub(rf"(?m)^(if \(.*\) )?{name}_\d+\(", rf"\1{name}(", text)
     return _with_preamble(text, program) + f"\n// global phase: {float(circuit.global_phase)!r}\n"
 
 
 def as_qasm3(program: Program) -> str:
-    text = qasm3.dumps(program.circuit, basis_gates=["U", "rzz", program.pulse.name])
+    text = qasm3.dumps(program.circuit, basis_gates=["U", "rzz", program.pulse.name, GLOBAL_R])
     phase = as_angle(program.circuit.global_phase)
     return _with_preamble(text, program) + f"gphase({phase});\n" * bool(phase != 0)
 
 
-def _with_opaque(name: str, circuit: QuantumCircuit) -> QuantumCircuit:
+def _with_opaque(names: tuple[str, ...], circuit: QuantumCircuit) -> QuantumCircuit:
     opaque = circuit.copy_empty_like()
     for instruction in circuit.data:
         operation = instruction.operation
-        if operation.name == name:
-            operation = Gate(name, operation.num_qubits, operation.params)
+        if operation.name in names:
+            operation = Gate(operation.name, operation.num_qubits, operation.params)
         opaque.append(operation, instruction.qubits, instruction.clbits)
     return opaque
 
@@ -63,6 +66,10 @@ def _with_preamble(text: str, program: Program) -> str:
         ),
         "}",
     ]
+    if program.backend.target.trap.addressing == "z":
+        ions = [f"ion{ion}" for ion in range(pulse.num_ions)]
+        turns = " ".join(f"r(theta,phi) {ion};" for ion in ions)
+        lines += [_R, f"gate {GLOBAL_R}(theta,phi) {','.join(ions)} {{ {turns} }}"]
     head, include, body = text.partition('.inc";\n')
     return head + include + "\n".join(lines) + "\n" + body
 
