@@ -200,3 +200,17 @@ def test_a_file_that_fails_costs_neither_the_table_nor_the_other_files(run, enta
     message = run("graph", *flags.split(), status=1, has_table=True)
     assert re.search("Cannot write out.csv: .*pairwise gates.*Cannot write out.png", message)
     assert [Path(name).exists() for name in ("out.csv", "out.png", "t.csv")] == [False, False, True]
+
+
+@pytest.mark.parametrize("entangler", ["ms", "global_ising"])
+def test_openqasm_holds_shaped_pulses_and_global_rotations(run, entangler):
+    chain = "axial_frequency = 4e5, radial_frequency = 3e6, rabi_frequency = 2e5"
+    Path("lab").write_text(
+        f"version = 1\nions = 4\nentangler = '{entangler}'\naddressing = 'z'\n"
+        f"modes.chain = {{ {chain} }}"
+    )
+    for name, load in (("c.qasm", qasm2.load), ("c.qasm3", qasm3.load)):
+        run("circuit", "--trap", "lab", "-o", name)
+        assert Operator(loaded := load(name)).equiv(CIRCUIT)
+        names = {step.name for step in TrappedIonBackend.from_file("lab").timeline(loaded)}
+        assert names == {entangler, "rz", "global_r"}
