@@ -104,6 +104,8 @@ class CompileIsingBlocks(TransformationPass):
             may_permute=config.routing_method != "none",
         )
         before, shared = positions_so_far(dag, self.property_set), Shared(liberties)
+        # The circuit for free flips needs searches that its own prices guide.
+        apart: dict[str, Any] = {"graphs": {}, "shapers": {}, "routes": {}}
         spare = spare_ions(dag, before) if config.qubits_initially_zero else set()
         circuit = copy.copy(source)
         circuit.metadata = {}
@@ -119,7 +121,8 @@ class CompileIsingBlocks(TransformationPass):
             if not way.trap.has_pulses:
                 return self._with_pairwise_gates(way, circuit)
             ions = ions_for(way.choices.place)
-            rewriter = self._rewriter(way, [ions[wire] for wire in spare], shared)
+            known = replace(shared, **apart) if way.trap.has_free_flips else shared
+            rewriter = self._rewriter(way, [ions[wire] for wire in spare], known)
             try:
                 compiled = rewriter.rewrite(circuit, ions[: circuit.num_qubits], most_pulses)
             except TooManyPulses:

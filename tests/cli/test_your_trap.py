@@ -211,6 +211,7 @@ def test_openqasm_holds_shaped_pulses_and_global_rotations(run, entangler):
     )
     for name, load in (("c.qasm", qasm2.load), ("c.qasm3", qasm3.load)):
         run("circuit", "--trap", "lab", "-o", name)
-        assert Operator(loaded := load(name)).equiv(CIRCUIT)
+        loaded = load(name)
+        assert Operator(loaded).equiv(CIRCUIT)
         names = {step.name for step in TrappedIonBackend.from_file("lab").timeline(loaded)}
         assert names == {entangler, "rz", "global_r"}

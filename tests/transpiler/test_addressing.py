@@ -15,7 +15,7 @@ from qiskit.transpiler import TranspilerError
 from qiskit_aer import AerSimulator
 
 from qiskit_ising_compile import PhysicalNoise, Timing, TrappedIonBackend, block_reports
-from qiskit_ising_compile.transpiler.addressing import rewrite
+from qiskit_ising_compile.transpiler.addressing import player, rewrite
 from tests.reference import assert_counts_match, assert_same_unitary, qaoa, through_qpy
 
 ENTANGLERS = ["global_ising", "ms", "cx", "rzz", "hybrid"]
@@ -225,9 +225,9 @@ def test_other_stages_end_playable_or_in_a_clear_error(entangler):
 @pytest.mark.parametrize("fault", ["angle", "phase"])
 def test_a_wrong_result_does_not_leave(monkeypatch, fault):
     if fault == "angle":
-        monkeypatch.setattr(rewrite, "RZGate", lambda angle: RZGate(angle + 1e-6))
+        monkeypatch.setattr(player, "RZGate", lambda angle: RZGate(angle + 1e-6))
     else:
-        monkeypatch.setattr(rewrite, "RZGate", lambda angle: RZGate(angle + 2 * np.pi))
+        monkeypatch.setattr(player, "RZGate", lambda angle: RZGate(angle + 2 * np.pi))
     circuit = QuantumCircuit(30)
     circuit.rz(0.3, 7)
     with pytest.raises(TranspilerError, match="differs from its input"):
