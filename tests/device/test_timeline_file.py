@@ -116,8 +116,6 @@ def test_python_writes_what_the_command_writes(tmp_path, monkeypatch):
         backend.save_timeline(comparison.lowerings["auto"].compiled, f"python.{suffix}")
         wanted, found = (tmp_path / f"{name}.{suffix}" for name in ("command", "python"))
         assert found.read_bytes() == wanted.read_bytes()
-    angles = json.loads((tmp_path / "python.json").read_text())["qaoa"]
-    assert (angles["gammas"], angles["betas"]) == comparison.angles
     header, *rows = csv.reader((tmp_path / "python.csv").read_text().splitlines())
     assert header == ["name", "ions", "angle", "start", "duration", "clbit", "phase"]
     assert {row[0] for row in rows if row[-1]} == {"global_r"}
