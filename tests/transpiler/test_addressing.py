@@ -91,6 +91,15 @@ def test_a_qaoa_layer_on_ms_takes_four_rotations(spare, field, unbound):
     )
 
 
+@pytest.mark.parametrize("level", [0, 2])
+def test_a_parameter_that_cancels_can_still_be_bound(level):
+    circuit, angle = QuantumCircuit(2), Parameter("t")
+    circuit.rx(angle, 0)
+    circuit.rx(-angle, 0)
+    compiled = compiled_for(trap(2, "rzz"), circuit, level)
+    assert_same_unitary(QuantumCircuit(2), compiled.assign_parameters({angle: 0.4}))
+
+
 def test_pairwise_gates_share_their_layers():
     circuit = QuantumCircuit(12)
     for first in [*range(0, 12, 2), *range(1, 11, 2)]:

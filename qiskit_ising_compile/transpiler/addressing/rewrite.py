@@ -48,6 +48,9 @@ def addressed(circuit: QuantumCircuit, timing: Timing) -> QuantumCircuit:
         if instruction is not None:
             result.append(_on_all_ions(instruction, circuit.qubits, timing), copy=False)
         straight = []
+    for parameter in circuit.parameters:  # Angles may cancel, yet the user still binds them.
+        if not result.has_parameter(parameter):
+            result.global_phase += 0 * parameter
     return result
 
 
