@@ -1,17 +1,17 @@
-"""Pulses shaped over the radial modes of a ¹⁷¹Yb⁺ chain. Arguments name the matrices to run."""
+"""Compiling for the radial modes of a ¹⁷¹Yb⁺ chain. Arguments name the matrices to run."""
 
 from __future__ import annotations
 
 import math
 import sys
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 
 import networkx as nx
 import numpy as np
-from scipy import constants
+from qiskit import QuantumCircuit, transpile
 
-from qiskit_ising_compile import Cost, IonChain
-from qiskit_ising_compile.synthesis import Floats, ShapedSequence, shaped_sequences
+from qiskit_ising_compile import IonChain, Modes, TrappedIonBackend
+from qiskit_ising_compile.synthesis import Floats
 
 from .graphs import graph
 from .report import print_table, timed
@@ -36,44 +36,28 @@ def _angles(name: str) -> Floats:
     return at_qaoa_scale(nx.to_numpy_array(each := graph(name), sorted(each)))
 
 
-def _clock(frequencies: Floats) -> Callable[[ShapedSequence], float]:
-    """Milliseconds in pulses, each of which must tell the modes apart and stay within the power."""
-    delta_k, mass = math.sqrt(2) * 2 * math.pi / 355e-9, 170.936 * constants.atomic_mass
-    eta_squared = delta_k**2 * constants.hbar / (4 * math.pi * mass * frequencies)
-    floor = 3 / np.abs(np.diff(frequencies)).min()
-
-    def milliseconds(sequence: ShapedSequence) -> float:
-        powers = np.abs(sequence.weights) @ (1 / (2 * math.pi * eta_squared))
-        return 1e3 * float(np.maximum(floor, 2.25 * np.sqrt(powers) / _RABI_FREQUENCY).sum())
-
-    return milliseconds
-
-
 def _rows(names: list[str]) -> Iterator[list[object]]:
     for name in names:
         angles = _angles(name)
-        frequencies, vectors = chain(len(angles)).modes()
-        clock = _clock(frequencies)
-
-        def cell(each: ShapedSequence, clock: Callable[[ShapedSequence], float] = clock) -> str:
-            return f"{len(each)} / {each.total_strength:.3g} / {clock(each):.3g}"
-
-        short, seconds = timed(shaped_sequences, angles, vectors, Cost(pulse=1))
-        one_more = next((cell(each) for each in short if len(each) > len(short[0])), None)
-        row: list[object] = [name, cell(short[0]), one_more, seconds]
-        for cost, exact_price, rank in (
-            (Cost(strength=1), None, lambda each: each.total_strength),
-            (Cost(pulse=1, strength=0.03), clock, clock),
-        ):
-            found, seconds = timed(shaped_sequences, angles, vectors, cost, exact_price=exact_price)
-            row += [cell(min(found, key=rank)), seconds]
+        circuit = QuantumCircuit(size := len(angles))
+        for first, second in np.argwhere(np.triu(angles)).tolist():
+            circuit.rzz(angles[first, second], first, second)
+        modes = Modes.of_chain(chain(size), rabi_frequency=_RABI_FREQUENCY)
+        row: list[object] = [name]
+        for objective in ("pulses", "strength", "duration"):
+            backend = TrappedIonBackend(size, modes=modes, objective=objective)
+            compiled, seconds = timed(transpile, circuit, backend)
+            pulses = [step for step in backend.timeline(compiled) if step.name == "global_ising"]
+            strength = sum(abs(step.angle or 0) for step in pulses) / (math.pi / 2)
+            milliseconds = 1e3 * sum(step.duration for step in pulses)
+            row += [f"{len(pulses)} / {strength:.3g} / {milliseconds:.3g}", seconds]
         yield row
 
 
 def main() -> None:
     print_table(
-        "Pulses / strength / ms",
-        ["Matrix", "Fewest pulses", "One more", "s", "Least strength", "s", "Shortest time", "s"],
+        "Pulses / strength / ms in pulses",
+        ["Matrix", "Fewest pulses", "s", "Least strength", "s", "Shortest time", "s"],
         _rows(sys.argv[1:] or [*_NAMES, "gaussian-100"]),
     )
 

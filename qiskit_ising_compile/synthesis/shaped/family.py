@@ -21,7 +21,7 @@ from .weights import exact_weights, lasso_weights
 
 MOST_SHAPED_IONS = 128
 """The search holds a few square matrices with a row for each pair, of 0.5 GB each at this size."""
-_MOST_SWEEP_WORK = (0, 2e9, 2.6e11, 2e12)
+_MOST_SWEEP_WORK = (0, 2e9, 2.6e11, 2e13)
 """By effort, for the whole walk. A sweep of flips takes about pulses × ions × pairs²."""
 _MOST_REPAIRS = 3
 _AT_REST = 1e-12
@@ -153,10 +153,11 @@ class _Search:
         paid = self.cost.strength * self.strength_guess(count) / 2
         worth = self.cost.flip * count * size
         flip_price = worth and worth / max(paid, worth / _DEAREST_FLIP)
-        # A count may take half of the work that is left, or all of it for a single sweep.
+        # A count takes a small share of the work, or what one sweep needs while that lasts.
         work = count * max(scaled.vectors.shape) * len(scaled.targets) ** 2
         affordable = int((_MOST_SWEEP_WORK[budget.effort] - self.sweep_work) / work)
-        signs, sweeps = weak_signs(scaled, count, (affordable + 1) // 2, budget, flip_price)
+        most_sweeps = min(affordable, max(1, affordable // 55))
+        signs, sweeps = weak_signs(scaled, count, most_sweeps, budget, flip_price)
         self.sweep_work += sweeps * work
         if self.cost.miss is not None:
             return self.keep_inexact(signs)
