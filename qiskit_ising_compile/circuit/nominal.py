@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import cmath
+import zlib
 from collections.abc import Mapping
 
 from qiskit.circuit import Parameter, ParameterExpression, QuantumCircuit
@@ -27,6 +28,14 @@ def nominal(angle: Angle) -> float:
         return angle
     value = value_at(angle, dict.fromkeys(angle.parameters, NOMINAL))
     return NOMINAL if value is None or value.imag else value.real
+
+
+def generic_value(angle: Angle) -> complex:
+    """Its value where the parameters are unrelated, so that no two angles agree by chance."""
+    if not isinstance(angle, ParameterExpression):
+        return angle
+    values = {each: zlib.crc32(each.name.encode()) ** 0.5 % 1 for each in angle.parameters}
+    return value_at(angle, values) or 0j
 
 
 def bound_nominally(circuit: QuantumCircuit) -> QuantumCircuit:

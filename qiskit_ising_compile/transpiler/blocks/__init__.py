@@ -5,7 +5,8 @@ RZZ, and a *fence* anything that no coupling may cross. A *block* is a set of co
 commute. Its angles split into *terms*, each one expression times a graph of numbers, and a *plan*
 says which pulses play them.
 
-flatten (networks) → two_qubit → gather → terms → planner (wraps, graph_cache, echo) → writer
+flatten (networks) → two_qubit → gather → terms → planner (wraps, echo) → matrix_planner
+(graph_cache, shaping) → writer
 
 ``checks.py`` compares each of those rewrites with what it began from.
 """

@@ -6,7 +6,6 @@ These work at any size, and share no code with the rewrites. A failure is a bug,
 from __future__ import annotations
 
 import math
-import zlib
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
 from functools import cache
@@ -15,7 +14,7 @@ from itertools import groupby
 import numpy as np
 
 from ...circuit.gate import Angle
-from ...circuit.nominal import value_at
+from ...circuit.nominal import generic_value
 from ...synthesis import Floats
 from .plan import Plan
 from .steps import Block, Cnot, Coupling, Fence, Matrix, Step, Turn
@@ -64,10 +63,9 @@ def check_order(steps: Sequence[Step], gathered: Sequence[Turn | Fence | Block])
 def check_block(block: Block, plan: Plan, couplings: list[Floats], ions: list[int]) -> None:
     """The matrix of angles that a plan builds, with what it reports as missed, against the block's.
 
-    ``couplings`` has the J of each pulse, and the plan is for these ``ions`` of it. Unbound
-    parameters get values that no coincidence of the circuit's can share.
+    ``couplings`` has the J of each pulse, and the plan is for these ``ions`` of it.
     """
-    number = cache(_sample)
+    number = cache(generic_value)
     size = plan.signs.shape[1]
     pairs = [
         (*pair, sum(number(s) * w for s, w in by.items())) for pair, by in plan.pairwise.items()
@@ -141,10 +139,3 @@ def _matrix(couplings: Sequence[tuple[int, int, complex]], size: int) -> np.ndar
         first, second, angles = zip(*couplings, strict=True)
         np.add.at(matrix, (first, second), angles)
     return matrix + matrix.T
-
-
-def _sample(angle: Angle) -> complex:
-    if isinstance(angle, float):
-        return angle
-    values = {each: zlib.crc32(each.name.encode()) ** 0.5 % 1 for each in angle.parameters}
-    return value_at(angle, values) or 0j

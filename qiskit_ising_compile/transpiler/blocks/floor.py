@@ -3,13 +3,11 @@
 from __future__ import annotations
 
 import math
-import zlib
 from functools import lru_cache
 
 import numpy as np
 
-from ...circuit.gate import Angle
-from ...circuit.nominal import value_at
+from ...circuit.nominal import generic_value
 from ...synthesis import Floats
 from .gather import Block
 
@@ -19,13 +17,16 @@ _UNRELATED_PER_ION = 8
 
 
 def fewest_pulses(block: Block, size: int) -> int:
-    """On ``size`` ions. The flips may build the angles as they are, or modulo π."""
+    """On ``size`` ions. The flips may build the angles as they are, or modulo π.
+
+    One sequence serves every value of the parameters, so any of them gives a bound.
+    """
     index: dict[int, int] = {}
     edges = tuple(
         (
             index.setdefault(first, len(index)),
             index.setdefault(second, len(index)),
-            angle if type(angle) is float else _sample(angle),
+            angle if type(angle) is float else generic_value(angle).real,
         )
         for first, second, angle in block
     )
@@ -63,10 +64,3 @@ def _fewest(angles: Floats, size: int) -> int:
         # This alone is no proof. Unrelated weights take about a pulse each, so allow for a quarter.
         return int(num_sizes) // 4
     return max(rank, 1 + math.ceil(math.log2(num_sizes)), min(num_idle + 1, 4))
-
-
-def _sample(angle: Angle) -> float:
-    """One sequence serves every value of the parameters, so any of them gives a bound."""
-    assert not isinstance(angle, float)
-    values = {each: zlib.crc32(each.name.encode()) ** 0.5 % 1 for each in angle.parameters}
-    return (value_at(angle, values) or 0j).real

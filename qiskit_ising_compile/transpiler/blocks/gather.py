@@ -1,8 +1,8 @@
 """Blocks of commuting couplings, and an order that needs few of them.
 
-Along each ion, a stretch is a run of couplings whose axis stays parallel or antiparallel. They
-commute, so all can move to the start of the stretch. Couplings are ready together when every
-earlier stretch of their ions is done.
+Along each ion, a *streak* lasts while the couplings' axis stays parallel or antiparallel. They
+commute, so all can move to the start of the streak. Couplings are ready together when every
+earlier streak of their ions is done.
 """
 
 from __future__ import annotations
@@ -30,15 +30,15 @@ _PAULIS = {"rx": [[0, 1], [1, 0]], "ry": [[0, -1j], [1j, 0]], "rz": [[1, 0], [0,
 
 
 @dataclass(eq=False, slots=True)
-class _Stretch:
+class _Streak:
     """Commuting couplings on one ion, or one fence; then the turns that follow on each ion."""
 
     fence: Fence | None = None
-    edges: list[tuple[_Stretch, Coupling]] = field(default_factory=list)
+    edges: list[tuple[_Streak, Coupling]] = field(default_factory=list)
     turns: list[Turn] = field(default_factory=list)
-    following: list[_Stretch] = field(default_factory=list)
+    following: list[_Streak] = field(default_factory=list)
     num_before: int = 0
-    """Stretches that this one still waits for."""
+    """Streaks that this one still waits for."""
     num_left: int = 0
     """Its couplings that are still to be played."""
     blocks_after: int = 0
@@ -49,10 +49,10 @@ class _Stretch:
 
 @dataclass(eq=False, slots=True)
 class _Cluster:
-    """Stretches that couplings connect: in QAOA, one layer."""
+    """Streaks that couplings connect: in QAOA, one layer."""
 
     num_left: int = 0
-    ready: list[tuple[_Stretch, _Stretch, Coupling]] = field(default_factory=list)
+    ready: list[tuple[_Streak, _Streak, Coupling]] = field(default_factory=list)
     urgency: int = 0
 
 
@@ -87,80 +87,80 @@ def z_turns_first(steps: list[Turn | Fence | Block]) -> list[Turn | Fence | Bloc
 
 
 def _in_blocks(steps: list[Step]) -> Iterator[Turn | Fence | Block]:
-    stretches = _stretches(steps)
-    _mark_clusters(stretches)
+    streaks = _streaks(steps)
+    _mark_clusters(streaks)
     waiting: dict[_Cluster, None] = {}
-    opened: set[_Stretch] = set()
-    free = [stretch for stretch in stretches if not stretch.num_before]
+    opened: set[_Streak] = set()
+    free = [streak for streak in streaks if not streak.num_before]
     while free:
-        for stretch in free:
-            if stretch.num_left:
-                _open(stretch, opened, waiting)
+        for streak in free:
+            if streak.num_left:
+                _open(streak, opened, waiting)
                 continue
-            if stretch.is_final:
+            if streak.is_final:
                 continue
-            if stretch.fence:
-                yield stretch.fence
-            yield from stretch.turns
-            for later in stretch.following:
+            if streak.fence:
+                yield streak.fence
+            yield from streak.turns
+            for later in streak.following:
                 later.num_before -= 1
                 if not later.num_before:
                     free.append(later)
         free = []
         while waiting and not free:
             yield _next_block(waiting, free)
-    yield from (stretch.fence for stretch in stretches if stretch.fence and stretch.is_final)
+    yield from (streak.fence for streak in streaks if streak.fence and streak.is_final)
 
 
-def _open(stretch: _Stretch, opened: set[_Stretch], waiting: dict[_Cluster, None]) -> None:
-    cluster = stretch.cluster
+def _open(streak: _Streak, opened: set[_Streak], waiting: dict[_Cluster, None]) -> None:
+    cluster = streak.cluster
     assert cluster is not None
-    opened.add(stretch)
-    for other, coupling in stretch.edges:
+    opened.add(streak)
+    for other, coupling in streak.edges:
         if other in opened:
-            cluster.ready.append((stretch, other, coupling))
-            cluster.urgency = max(cluster.urgency, stretch.blocks_after, other.blocks_after)
-    stretch.edges.clear()  # They are cycles, which would outlive the pass.
+            cluster.ready.append((streak, other, coupling))
+            cluster.urgency = max(cluster.urgency, streak.blocks_after, other.blocks_after)
+    streak.edges.clear()  # They are cycles, which would outlive the pass.
     if cluster.ready:
         waiting[cluster] = None
 
 
-def _next_block(waiting: dict[_Cluster, None], finished: list[_Stretch]) -> Block:
+def _next_block(waiting: dict[_Cluster, None], finished: list[_Streak]) -> Block:
     """What the longest chain needs now, and whatever else can be played whole beside it."""
     most = max(cluster.urgency for cluster in waiting)
     block = []
     for cluster in [c for c in waiting if c.urgency == most or len(c.ready) == c.num_left]:
         for one, other, coupling in cluster.ready:
             block.append(coupling)
-            for stretch in (one, other):
-                stretch.num_left -= 1
-                if not stretch.num_left:
-                    finished.append(stretch)
+            for streak in (one, other):
+                streak.num_left -= 1
+                if not streak.num_left:
+                    finished.append(streak)
         cluster.num_left -= len(cluster.ready)
         cluster.ready, cluster.urgency = [], 0
         del waiting[cluster]
     return block
 
 
-def _stretches(steps: list[Step]) -> list[_Stretch]:
-    """All stretches, linked along their wires and with the length of the chain behind each."""
-    stretches: list[_Stretch] = []
-    last: dict[Hashable, _Stretch] = {}
+def _streaks(steps: list[Step]) -> list[_Streak]:
+    """All streaks, linked along their wires and with the length of the chain behind each."""
+    streaks: list[_Streak] = []
+    last: dict[Hashable, _Streak] = {}
     signs: dict[int, int] = {}
-    """For each ion whose last stretch can take a coupling now, which way its axis points."""
+    """For each ion whose last streak can take a coupling now, which way its axis points."""
     turned: dict[int, Matrix] = {}
-    """For each ion that may yet return to its axis, its turns since the stretch began."""
-    links: list[tuple[_Stretch, _Stretch]] = []
+    """For each ion that may yet return to its axis, its turns since the streak began."""
+    links: list[tuple[_Streak, _Streak]] = []
     clbits = list(dict.fromkeys(bit for s in steps if type(s) is Fence for bit in s.clbits))
 
-    def begin(wires: list[Hashable], fence: Fence | None = None) -> _Stretch:
-        stretch = _Stretch(fence)
-        stretches.append(stretch)
+    def begin(wires: list[Hashable], fence: Fence | None = None) -> _Streak:
+        streak = _Streak(fence)
+        streaks.append(streak)
         for earlier in dict.fromkeys(last[wire] for wire in wires if wire in last):
-            earlier.following.append(stretch)
-            stretch.num_before += 1
-        last.update(dict.fromkeys(wires, stretch))
-        return stretch
+            earlier.following.append(streak)
+            streak.num_before += 1
+        last.update(dict.fromkeys(wires, streak))
+        return streak
 
     for step in steps:
         if type(step) is Coupling:
@@ -188,8 +188,8 @@ def _stretches(steps: list[Step]) -> list[_Stretch]:
             for ion in step.ions:
                 signs.pop(ion, None)
                 turned.pop(ion, None)
-    _measure_chains(stretches, links)
-    return stretches
+    _measure_chains(streaks, links)
+    return streaks
 
 
 def _carry_axis(turn: Turn, signs: dict[int, int], turned: dict[int, Matrix]) -> None:
@@ -210,15 +210,15 @@ def _carry_axis(turn: Turn, signs: dict[int, int], turned: dict[int, Matrix]) ->
         signs[ion] = 1 if is_diagonal(matrix) else -1
 
 
-def _measure_chains(stretches: list[_Stretch], links: list[tuple[_Stretch, _Stretch]]) -> None:
-    """Walk backwards, so that whatever follows a stretch is complete when it is reached."""
-    blocks_from = dict.fromkeys(stretches, 0)
-    seen: set[_Stretch] = set()
+def _measure_chains(streaks: list[_Streak], links: list[tuple[_Streak, _Streak]]) -> None:
+    """Walk backwards, so that whatever follows a streak is complete when it is reached."""
+    blocks_from = dict.fromkeys(streaks, 0)
+    seen: set[_Streak] = set()
 
     for one, other in reversed(links):
-        for stretch in (one, other):
-            if stretch not in seen:
-                _reach(stretch, seen, blocks_from)
+        for streak in (one, other):
+            if streak not in seen:
+                _reach(streak, seen, blocks_from)
         if one is not other:
             length = 1 + max(one.blocks_after, other.blocks_after)
             if length > blocks_from[one]:
@@ -227,27 +227,27 @@ def _measure_chains(stretches: list[_Stretch], links: list[tuple[_Stretch, _Stre
                 blocks_from[other] = length
 
 
-def _reach(stretch: _Stretch, seen: set[_Stretch], blocks_from: dict[_Stretch, int]) -> None:
-    seen.add(stretch)
-    stretch.num_left = len(stretch.edges)
-    for later in stretch.following:
+def _reach(streak: _Streak, seen: set[_Streak], blocks_from: dict[_Streak, int]) -> None:
+    seen.add(streak)
+    streak.num_left = len(streak.edges)
+    for later in streak.following:
         if later not in seen:
             _reach(later, seen, blocks_from)
-        stretch.blocks_after = max(stretch.blocks_after, blocks_from[later])
-    blocks_from[stretch] = stretch.blocks_after
-    if stretch.fence and isinstance(stretch.fence.operation, Measure | Barrier):
-        stretch.is_final = all(later.is_final for later in stretch.following)
+        streak.blocks_after = max(streak.blocks_after, blocks_from[later])
+    blocks_from[streak] = streak.blocks_after
+    if streak.fence and isinstance(streak.fence.operation, Measure | Barrier):
+        streak.is_final = all(later.is_final for later in streak.following)
 
 
-def _mark_clusters(stretches: list[_Stretch]) -> None:
-    for root in stretches:
+def _mark_clusters(streaks: list[_Streak]) -> None:
+    for root in streaks:
         if root.cluster or not root.edges:
             continue
         cluster = root.cluster = _Cluster()
         members = [root]
-        for stretch in members:
-            for other, _ in stretch.edges:
+        for streak in members:
+            for other, _ in streak.edges:
                 if not other.cluster:
                     other.cluster = cluster
                     members.append(other)
-        cluster.num_left = sum(stretch.num_left for stretch in members) // 2
+        cluster.num_left = sum(streak.num_left for streak in members) // 2

@@ -130,6 +130,8 @@ def is_sparse(edges: Mask) -> bool:
 
 def _cost_at(cost: Cost, factor: float) -> Cost:
     """The prices for weights that become angles when multiplied by this factor."""
+    if not (cost.strength or cost.miss):
+        return cost
     return rescaled(replace(cost, strength=cost.strength / FULL_ANGLE), factor)
 
 

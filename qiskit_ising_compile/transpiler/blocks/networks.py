@@ -1,7 +1,7 @@
-"""Runs of CX gates and Z rotations that are only couplings and a permutation, as in a swap network.
+"""CX gates and Z rotations that are only couplings and a permutation, as in a swap network.
 
 Under CX gates each wire holds a *parity*: the XOR of some qubits, kept as a bit mask. A Z rotation
-on a parity of two qubits is their coupling. A *network* is a connected run of CX gates after which
+on a parity of two qubits is their coupling. A *network* is a connected set of CX gates after which
 each wire holds one qubit again, with no rotation on more than two. Its CX gates need not be played.
 """
 
@@ -30,7 +30,9 @@ class _Rotation(NamedTuple):
 
 
 @dataclass(eq=False)
-class _Run:
+class _Tangle:
+    """Connected CX gates that may yet end as a network."""
+
     wires: set[int]
     cnots: list[int] = field(default_factory=list)
 
@@ -119,44 +121,46 @@ def _outer_gates(matrix: Matrix) -> Iterator[tuple[list[Matrix], list[Matrix]]]:
 
 
 def _cnots_of_networks(steps: list[Step | Cnot], size: int, may_permute: bool) -> set[int]:
-    """Their positions. A run is followed until it ends as a network, or cannot be one."""
+    """Their positions. A tangle is followed until it ends as a network, or cannot be one."""
     parities = [1 << wire for wire in range(size)]
-    run_of: dict[int, _Run] = {}
+    tangle_of: dict[int, _Tangle] = {}
     found: set[int] = set()
 
-    def is_done(wire: int, run: _Run) -> bool:
-        return _is_alone(wire, parities, run.wires) and (may_permute or parities[wire] == 1 << wire)
+    def is_done(wire: int, tangle: _Tangle) -> bool:
+        return _is_alone(wire, parities, tangle.wires) and (
+            may_permute or parities[wire] == 1 << wire
+        )
 
-    def give_up(run: _Run) -> None:
+    def give_up(tangle: _Tangle) -> None:
         """Its CX gates will be played, so each of its wires counts as one qubit again."""
         qubits = 0
-        for wire in run.wires:
+        for wire in tangle.wires:
             qubits |= parities[wire]
-        for wire in sorted(run.wires):
-            del run_of[wire]
+        for wire in sorted(tangle.wires):
+            del tangle_of[wire]
             parities[wire], qubits = qubits & -qubits, qubits & qubits - 1
 
     for position, step in enumerate(steps):
         if isinstance(step, Cnot):
-            other, run = sorted(
-                (run_of.get(w) or _Run({w}) for w in step), key=lambda r: len(r.cnots)
+            other, tangle = sorted(
+                (tangle_of.get(w) or _Tangle({w}) for w in step), key=lambda t: len(t.cnots)
             )
-            if other is not run:
-                run.wires |= other.wires
-                run.cnots += other.cnots
-                run_of.update(dict.fromkeys(run.wires, run))
-            run.cnots.append(position)
+            if other is not tangle:
+                tangle.wires |= other.wires
+                tangle.cnots += other.cnots
+                tangle_of.update(dict.fromkeys(tangle.wires, tangle))
+            tangle.cnots.append(position)
             parities[step.target] ^= parities[step.control]
-            if all(is_done(wire, run) for wire in [step.target, *run.wires]):
-                found.update(run.cnots)
-                for wire in run.wires:
-                    del run_of[wire]
-        elif wires := [wire for wire in _wires(step) if wire in run_of]:
+            if all(is_done(wire, tangle) for wire in [step.target, *tangle.wires]):
+                found.update(tangle.cnots)
+                for wire in tangle.wires:
+                    del tangle_of[wire]
+        elif wires := [wire for wire in _wires(step) if wire in tangle_of]:
             for wire in () if _rotation(step, parities) else wires:
-                if wire in run_of and is_done(wire, run_of[wire]):
-                    run_of.pop(wire).wires.remove(wire)
-                elif wire in run_of:
-                    give_up(run_of[wire])
+                if wire in tangle_of and is_done(wire, tangle_of[wire]):
+                    tangle_of.pop(wire).wires.remove(wire)
+                elif wire in tangle_of:
+                    give_up(tangle_of[wire])
     return found
 
 

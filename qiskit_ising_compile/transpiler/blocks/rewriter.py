@@ -32,6 +32,7 @@ from .flatten import Liberties, flatten
 from .floor import fewest_pulses
 from .gather import in_blocks, z_turns_first
 from .graph_cache import GraphCache
+from .matrix_planner import MatrixPlanner
 from .plan import Plan, describe
 from .planner import Planner
 from .repeats import count_repeats, order_note
@@ -89,7 +90,7 @@ class Rewriter:
         if trap.modes and options.method == "auto":
             shaper = Shaper(trap.modes, self._used, options)
             shaper = shared.shapers.setdefault(tuple(self._used), shaper)
-        self._planner = Planner(self._graphs, shaper, len(self._used), prices)
+        self._planner = Planner(MatrixPlanner(self._graphs, shaper, prices), len(self._used))
         self._may_miss = prices.cost.miss is not None or bool(options.tolerance)
         self._is_in_body = False
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import cmath
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -71,4 +72,4 @@ def turn_about_z(ion: int, angle: Angle) -> Turn:
 
 
 def z_rotation(angle: float) -> Matrix:
-    return np.diag(np.exp([-0.5j * angle, 0.5j * angle]))
+    return np.array([[cmath.exp(-0.5j * angle), 0], [0, cmath.exp(0.5j * angle)]])

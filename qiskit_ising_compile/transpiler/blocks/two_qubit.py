@@ -136,8 +136,8 @@ def _longest_piece(run: list[Step], low: int) -> tuple[int, Matrix]:
         if isinstance(step, Turn):
             assert step.matrix is not None
             has_turned |= bool(abs(step.matrix[0, 0] * step.matrix[0, 1]) > TOLERANCE)
-            factors = (_ONE, step.matrix) if step.ion == low else (step.matrix, _ONE)
-            matrix = np.kron(*factors) @ matrix
+            shape = (2, 2, 4) if step.ion == low else (2, 8)  # Quicker than a Kronecker product.
+            matrix = (step.matrix @ matrix.reshape(shape)).reshape(4, 4)
         elif isinstance(step, Coupling):
             matrix = np.exp(-0.5j * step.angle * np.array([[1], [-1], [-1], [1]])) * matrix
             if has_turned and _is_one_coupling(matrix):

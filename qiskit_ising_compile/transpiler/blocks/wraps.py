@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import sys
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -32,14 +33,9 @@ def promising_wraps(angles: Floats, graphs: GraphCache) -> tuple[list[Wrap], int
         return [first, *others], sys.maxsize
     if graphs.coupling and is_sparse(angles != 0):  # Only equal angles help, and they stay.
         return [first], min(lower_bounds_for(wrap.angles, options).pulses for wrap in others)
-    best, disorders = (
-        _disorder(first.angles, options),
-        [_disorder(w.angles, options) for w in others],
-    )
-    kept = [
-        wrap for wrap, disorder in zip(others, disorders, strict=True) if (disorder < best).any()
-    ]
-    return [first, *kept], int(min(disorder[0] for disorder in disorders))
+    disorders = np.array([_disorder(wrap.angles, options) for wrap in [first, *others]])
+    keeps_pattern = (disorders[1:] < disorders[0]).any(axis=1)
+    return [first, *compress(others, keeps_pattern)], int(disorders[1:, 0].min())
 
 
 def _wraps(angles: Floats, options: Options) -> list[Wrap]:

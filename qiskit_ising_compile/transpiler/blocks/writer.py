@@ -5,6 +5,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Sequence
+from functools import reduce
 
 import numpy as np
 from qiskit.circuit import Clbit, Operation, Qubit
@@ -16,10 +17,11 @@ from ...circuit.sequence_gates import sequence_gates
 from ...synthesis import Floats, Signs
 from ...trap.trap import Trap
 from .plan import Plan
-from .steps import Fence, Matrix, Turn, turn_about_z
+from .steps import Fence, Turn, turn_about_z
 from .sums import Phase, add_up, combine, summands
 
 _EULER = OneQubitEulerDecomposer("ZYZ")
+_Z = np.diag([1, -1 + 0j])
 
 
 class Writer:
@@ -86,15 +88,12 @@ class Writer:
             turns = self._turns.pop(ion, [])
             gates = [turn.gate for turn in turns]
             if any(gate is None for gate in gates):
-                matrix: Matrix = np.eye(2, dtype=complex)
-                for turn in turns:
-                    assert turn.matrix is not None
-                    matrix = turn.matrix @ matrix
-                theta, phi, lam, phase = _EULER.angles_and_phase(matrix)
+                matrix = reduce(np.matmul, [turn.matrix for turn in reversed(turns)])
+                theta, phi, lam, phase = _EULER.angles_and_phase(np.asarray(matrix, complex))
                 self._phase.add(phase)
-                rotations = [RZGate(lam), RYGate(theta), RZGate(phi)]
-                rotations = rotations if abs(theta) > 1e-13 else [RZGate(lam + phi)]
-                gates = [gate for gate in rotations if abs(gate.params[0]) > 1e-13]
+                rotations = [(RZGate, lam), (RYGate, theta), (RZGate, phi)]
+                rotations = rotations if abs(theta) > 1e-13 else [(RZGate, lam + phi)]
+                gates = [gate(angle) for gate, angle in rotations if abs(angle) > 1e-13]
             for gate in gates:
                 self.dag.apply_operation_back(gate, [self.qubits[ion]], check=False)
 
@@ -108,7 +107,7 @@ class Writer:
         """RZZ(π) = −i Z⊗Z."""
         self._phase.add(-math.pi / 2 * float(turns.sum() / 2 % 4))
         for index in np.flatnonzero(turns.sum(axis=1) % 2).tolist():
-            self.turn(Turn(self._used[index], np.diag([1, -1 + 0j])))
+            self.turn(Turn(self._used[index], _Z))
 
     def _undo_spare_ions(self, plan: Plan, couplings: list[Floats]) -> None:
         """A coupling to an ion in |0⟩ is an RZ, and one between two such ions is a phase."""
