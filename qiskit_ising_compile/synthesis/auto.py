@@ -55,6 +55,13 @@ def _for_squares(p: Problem) -> bool:
     return p.num_edges <= 32 and not has_equal_weights(p)
 
 
+def _is_new(p: Problem) -> bool:
+    """Stars and edges pass over idle ions anyway, so a form that merges only those adds nothing."""
+    if p.column_of is None or p.total or p.num_ions < 5:
+        return True
+    return bool(p.matrix[np.bincount(p.column_of) > 1].any())
+
+
 def _has_pattern(p: Problem) -> bool:
     """A complete graph may be of low rank, and many integer weights have sums that cancel."""
     return bool(p.targets.all()) or 8 < p.num_levels < 100
@@ -76,7 +83,10 @@ def _for_exchange(p: Problem) -> bool:
 
 
 def _each_edge(p: Problem) -> Hope:
-    return p.num_edges, np.abs(p.matrix).sum() / 8, p.num_edges
+    """On five ions or more, an ion whose couplings do not cancel has a row of its own too."""
+    has_own_rows = p.num_ions >= 5 and not p.total
+    on_ions = np.count_nonzero(np.abs((p.matrix * p.fixed).sum(axis=1)) > 1e-9) * has_own_rows
+    return p.num_edges + on_ions, np.abs(p.matrix).sum() / 8, p.num_edges
 
 
 def _each_pair(p: Problem, most_rows: float = math.inf, strength: float = 0) -> Hope:
@@ -105,10 +115,10 @@ _ANY, _DENSE = (MAX_IONS,) * 4, (512,) * 4
 CONSTRUCTIONS = (
     #      run                lowers       form         most_ions         takes, hope
     Method(shared_squares,    "any",       "given",     _ANY,             _for_squares),
-    Method(digits,            "any",       "every",     _ANY),
+    Method(digits,            "any",       "every",     _ANY,             _is_new),
     Method(equal_parts,       "any",       "every",     _ANY),
     Method(value_by_value,    "any",       "given",     _ANY),
-    Method(edge_basis,        "any",       "every",     _ANY,             hope=_each_edge),
+    Method(edge_basis,        "any",       "every",     _ANY,             _is_new, _each_edge),
     Method(dense_basis,       "any",       "every",     _ANY,             hope=None),
     Method(union_of_stars,    "any",       "given",     _ANY,             has_equal_weights),
     Method(clique_packing,    "strength*", "given",     _ANY),

@@ -35,7 +35,7 @@ def find_solutions(couplings: Floats, options: Options, for_curve: bool = False)
     anneals = cost.miss is not None and options.method == "auto"
     # Under a time limit, annealing gets at least half.
     first = Budget(options.effort, options.seed, limit / 2 if anneals and limit else limit)
-    rest = Budget(options.effort, options.seed, limit)
+    rest = Budget(options.effort, options.seed, limit) if anneals or for_curve else first
     problem, exponent = scaled_problem(reachable(couplings, options), options)
     wanted = wanted_from(couplings, options)
     exact_cost = rescaled(replace(cost, miss=None), 2.0**exponent)

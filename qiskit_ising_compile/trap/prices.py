@@ -1,7 +1,7 @@
 """Local prices: what the compiler takes one block to add to the estimate, or to the objective.
 
 A pulse lasts the longer of ``shortest_pulse`` and what its strength needs. The `Cost` that guides
-the search charges their sum, and the planner then compares what it finds at the true price.
+the search charges their sum, and the planner then compares plans at the true price.
 """
 
 from __future__ import annotations
@@ -100,13 +100,6 @@ class Prices:
             return shaped_seconds(modes, weights, self.trap.timing.shortest_pulse)
         strengths = np.maximum(played.sizes / FULL_ANGLE, self.least_strength)
         return strengths * self.strength_seconds
-
-    def linear_costs(self) -> list[Cost]:
-        """With a shortest pulse: as a bound, as if all were shorter, and as if all were longer."""
-        cost = self.cost
-        if not (floor := cost.strength * self.least_strength):
-            return [cost]
-        return [cost, replace(cost, strength=0), replace(cost, pulse=max(cost.pulse - floor, 0))]
 
     def is_worth_a_gate(self, angles: Floats) -> Mask:
         """Where missing an angle costs more than a pairwise gate does."""

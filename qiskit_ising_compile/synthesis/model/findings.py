@@ -100,7 +100,8 @@ def lower_bounds(problem: Problem) -> Bounds:
     width = 2 * (drift + len(ions) * rounding)
     multiplicities = np.searchsorted(eigenvalues, eigenvalues + width, "right")
     multiplicities -= np.arange(len(ions))
-    if not drift and (unit := common_unit(problem.targets, 1e-14, _MOST_LEVELS)):
+    is_zero = abs(eigenvalues[multiplicities.argmax() if problem.signed else 0]) <= width
+    if not (drift or is_zero) and (unit := common_unit(problem.targets, 1e-14, _MOST_LEVELS)):
         # The rows of a shortest sequence are independent, so its strengths and Σw are rational.
         # A rational eigenvalue of an integer matrix is an integer.
         multiplicities[np.abs(eigenvalues - unit * np.rint(eigenvalues / unit)) > width] = 0

@@ -165,9 +165,10 @@ def _with_twins_merged(problem: Problem, total: float) -> Problem | None:
     """
     seen: dict[bytes, int] = {}
     rows = problem.matrix + total * np.eye(problem.num_ions) + 0.0  # Adding zero turns −0 into 0.
-    column_of = np.array([seen.setdefault(row.tobytes(), len(seen)) for row in rows])
+    firsts = [seen.setdefault(row.tobytes(), ion) for ion, row in enumerate(rows)]
     if not 2 <= len(seen) < problem.num_ions:
         return None
-    kept = np.unique(column_of, return_index=True)[1]
-    matrix, fixed = problem.matrix[np.ix_(kept, kept)], every_pair(len(kept))
+    kept = np.array([*seen.values()])
+    column_of = kept.searchsorted(firsts)
+    matrix, fixed = problem.matrix[kept][:, kept], every_pair(len(kept))
     return replace(problem, matrix=matrix, fixed=fixed, slack=0.0, total=total, column_of=column_of)

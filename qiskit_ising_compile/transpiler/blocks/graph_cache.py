@@ -70,30 +70,25 @@ class GraphCache:
         self._edges |= graphs
         self._num_edges += sum(map(len, graphs))
 
-    def solve(self, angles: Floats, costs: list[Cost]) -> tuple[list[tuple[Pulses, Floats]], int]:
-        """For each cost, pulses in playing order with θ for strengths, and the angles they build.
-
-        Last comes the fewest pulses that there could be. The first cost guides the search.
-        """
+    def solve(self, angles: Floats, cost: Cost) -> tuple[Pulses, Floats, int]:
+        """Pulses in playing order with θ for strengths, the angles they build, and the fewest
+        pulses that there could be."""
         order = _by_component(angles) if self.coupling else np.arange(len(angles))
-        upper = np.triu(angles[np.ix_(order, order)])
+        upper = np.triu(angles[order][:, order])
         edges, back = upper != 0, np.argsort(order)
         known = self._known[np.packbits(edges).tobytes()]
-        solved, factor = self._recall(upper[edges], costs[0], known)
+        solved, factor = self._recall(upper[edges], cost, known)
         if solved is None:
             weights, factor = snapped(upper[edges])
             upper[edges] = weights
-            cost = _cost_at(costs[0], factor)
-            options = replace(self.options, objective=cost, echo=False, effort=self.effort(edges))
-            solved = _Solved(weights, cost.miss, find_solutions(upper + upper.T, options))
+            guide = _cost_at(cost, factor)
+            options = replace(self.options, objective=guide, echo=False, effort=self.effort(edges))
+            solved = _Solved(weights, guide.miss, find_solutions(upper + upper.T, options))
             known.append(solved)
-        found = []
-        for sequence in (solved.cheapest(_cost_at(cost, factor)) for cost in costs):
-            pulses = Pulses(sequence.signs[:, back], sequence.strengths * factor, sequence.method)
-            built = factor * sequence.couplings()[np.ix_(back, back)] if sequence.error else angles
-            found.append((pulses, built))
-        fewest = solved.solutions.bounds.pulses
-        return found, min(fewest, *(len(pulses) for pulses, _ in found))
+        sequence = solved.cheapest(_cost_at(cost, factor))
+        pulses = Pulses(sequence.signs[:, back], sequence.strengths * factor, sequence.method)
+        built = factor * sequence.couplings()[np.ix_(back, back)] if sequence.error else angles
+        return pulses, built, min(solved.solutions.bounds.pulses, len(pulses))
 
     def effort(self, edges: Mask) -> int:
         """A search saves a few per cent on a sparse graph, and takes long.

@@ -86,9 +86,9 @@ class MatrixPlanner:
                 "alike, and none of these modes moves all ions alike. Use method='auto'."
             )
         prices = self.with_miss(None).prices if is_exact else self.prices
-        found, bound = self.graphs.solve(by_pulses, prices.linear_costs())
-        plans = [self._completed(plan_of(p), angles, by_pulses, built) for p, built in found]
-        return replace(self.best(plans), lower_bound=bound)
+        pulses, built, bound = self.graphs.solve(by_pulses, prices.cost)
+        plan = replace(plan_of(pulses), lower_bound=bound)
+        return self._completed(plan, angles, by_pulses, built)
 
     def _shaped_or_plain(self, angles: Floats, shaper: Shaper) -> Plan:
         """Plain pulses can win where the weights have a pattern, or the modes are few."""
@@ -110,6 +110,8 @@ class MatrixPlanner:
         return self.best([self._plain(angles, angles), *plans])
 
     def _completed(self, plan: Plan, angles: Floats, aimed: Floats, built: Floats) -> Plan:
+        if built is aimed is angles:
+            return plan
         missed = _left_over(angles, built)
         # What a tolerance alone gives up is not made good, and it stays a cap under a miss price.
         left = missed if self.prices.cost.miss is not None else _left_over(angles, aimed)
@@ -130,7 +132,7 @@ class MatrixPlanner:
 
 
 def _no_pulses(size: int) -> Plan:
-    return plan_of(Pulses(np.ones((0, size), np.int8), np.zeros(0), ""))
+    return plan_of(Pulses(np.ones((0, size), np.int8), np.zeros(0), "none"))
 
 
 def _left_over(angles: Floats, by_pulses: Floats) -> Floats:
