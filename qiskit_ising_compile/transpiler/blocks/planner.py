@@ -19,8 +19,25 @@ from ...synthesis import (
 from .echo import with_best_echo, with_full_echo
 from .matrix_planner import MatrixPlanner
 from .plan import Plan, joined, plan_of, scaled
+from .rounding import is_free
 from .terms import Term, Weights
 from .wraps import promising_wraps
+
+
+def check_reachable(terms: list[Term], native: Floats | None, ions: list[int]) -> None:
+    """Refuse a coupling that no pulse can give. The terms number only these ``ions`` of J."""
+    if native is None:
+        return
+    for scale, weights in terms:
+        for pair, weight in weights.items():
+            first, second = (ions[index] for index in pair)
+            if native[first, second] or (isinstance(scale, float) and is_free(scale * weight)):
+                continue
+            raise ValueError(
+                f"Ions {first} and {second} need a coupling, but the native coupling J is zero "
+                "there. Place them on ions that interact (place=True, --place or "
+                "initial_layout), or use a hybrid trap."
+            )
 
 
 class Planner:

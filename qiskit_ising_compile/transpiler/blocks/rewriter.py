@@ -17,9 +17,7 @@ from qiskit.circuit import (
     ControlFlowOp,
     Operation,
     QuantumCircuit,
-    Qubit,
 )
-from qiskit.converters import circuit_to_dag, dag_to_circuit
 
 from ...circuit.gate import Angle
 from ...circuit.reports import Record
@@ -34,9 +32,8 @@ from .gather import in_blocks, z_turns_first
 from .graph_cache import GraphCache
 from .matrix_planner import MatrixPlanner
 from .plan import Plan, describe
-from .planner import Planner
+from .planner import Planner, check_reachable
 from .repeats import count_repeats, order_note
-from .rounding import is_free
 from .shaping import Shaper
 from .steps import Block, Coupling, Fence, Turn
 from .sums import Phase
@@ -139,26 +136,14 @@ class Rewriter:
     def _written(
         self, circuit: QuantumCircuit, gathered: Gathered, ions: Sequence[int]
     ) -> QuantumCircuit:
-        """On the circuit's own qubits and then new ones. The k-th of them all is ``ions[k]``."""
-        dag, phase = circuit_to_dag(circuit.copy_empty_like()), Phase()
-        dag.add_qubits([Qubit() for _ in range(len(ions) - circuit.num_qubits)])
-        qubits = [dag.qubits[position] for position in np.argsort(ions)]
-        writer = Writer(dag, qubits, self._used, self._trap, phase, self.is_given)
+        writer = Writer(circuit, ions, self._used, self._trap, self.is_given)
         steps = gathered.steps
         if self._trap.addressing == "z" and self._trap.entangler == "ms":
             steps = z_turns_first(steps)
         self._graphs.expect(step for step in steps if isinstance(step, list))
         counts = count_repeats(steps, len(ions)) if self._may_miss else repeat(1.0)
         self._write_steps(steps, counts, writer)
-        writer.flush()
-        phase.add(gathered.phase)
-        dag.global_phase = phase.total()
-        compiled = dag_to_circuit(dag, copy_operations=False)
-        # Terms may cancel, yet the user still binds their parameters.
-        for parameter in circuit.parameters:
-            if not compiled.has_parameter(parameter):
-                compiled.global_phase += 0 * parameter
-        return compiled
+        return writer.finish(gathered.phase)
 
     def _write_steps(
         self, steps: list[Turn | Fence | Block], counts: Iterator[float], writer: Writer
@@ -178,7 +163,7 @@ class Rewriter:
             block = [Coupling(self._index[a], self._index[b], angle) for a, b, angle in block]
         terms = split_terms(block, self._trap.signed)
         if not self._trap.pair_gate and self._planner.prices.cost.miss is None:
-            self._check_reachable(terms)
+            check_reachable(terms, self._interaction.native, self._used)
         plan = self._planner.with_miss(repeats).plan(terms)
         check_block(block, plan, self._trap.couplings(plan.shapes, len(plan.angles)), self._used)
         return terms, plan
@@ -196,27 +181,10 @@ class Rewriter:
             self.blocks.append(record)
             self.miss += plan.miss * repeats
 
-    def _check_reachable(self, terms: list[Term]) -> None:
-        if (native := self._interaction.native) is None:
-            return
-        for scale, weights in terms:
-            for pair, weight in weights.items():
-                first, second = (self._used[index] for index in pair)
-                if native[first, second] or (isinstance(scale, float) and is_free(scale * weight)):
-                    continue
-                raise ValueError(
-                    f"Ions {first} and {second} need a coupling, but the native coupling J is zero "
-                    "there. Place them on ions that interact (place=True, --place or "
-                    "initial_layout), or use a hybrid trap."
-                )
-
-    def _all_ions(self, ions: Sequence[int]) -> list[int]:
-        return list(dict.fromkeys([*ions, *range(self._interaction.num_ions)]))
-
     def _keep(self, operation: Operation, ions: Sequence[int]) -> Sequence[int] | None:
         """The ions that an operation occupies, if it is not to be taken apart."""
         if _spans_trap(operation):
-            return self._all_ions(ions)
+            return list(dict.fromkeys([*ions, *range(self._trap.num_ions)]))
         has_angle = bool(getattr(operation, "params", None))
         # With no parameter it is a user's layer that happens to be one pulse, and so a block.
         found = self._trap.read_pulse(operation, ions) if has_angle else None

@@ -1,4 +1,4 @@
-"""Writing steps and plans into a DAG."""
+"""Writing steps and plans into a circuit."""
 
 from __future__ import annotations
 
@@ -8,11 +8,12 @@ from collections.abc import Sequence
 from functools import reduce
 
 import numpy as np
-from qiskit.circuit import Clbit, Operation, Qubit
+from qiskit.circuit import Clbit, Operation, QuantumCircuit, Qubit
 from qiskit.circuit.library import RYGate, RZGate, RZZGate
-from qiskit.dagcircuit import DAGCircuit
+from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.synthesis import OneQubitEulerDecomposer
 
+from ...circuit.gate import Angle
 from ...circuit.sequence_gates import sequence_gates
 from ...synthesis import Floats, Signs
 from ...trap.trap import Trap
@@ -25,21 +26,26 @@ _Z = np.diag([1, -1 + 0j])
 
 
 class Writer:
-    """``qubits[i]`` is ion i. Ions that are not ``used`` stay in |0⟩ and are never flipped."""
+    """Writes on the ``source`` circuit's own qubits and then new ones. The k-th is ``ions[k]``.
+
+    Ions that are not ``used`` stay in |0⟩ and are never flipped.
+    """
 
     def __init__(
         self,
-        dag: DAGCircuit,
-        qubits: Sequence[Qubit],
+        source: QuantumCircuit,
+        ions: Sequence[int],
         used: Sequence[int],
         trap: Trap,
-        phase: Phase,
         is_given: list[bool],
     ) -> None:
-        self.dag, self.qubits, self._used = dag, list(qubits), used
-        self._trap, self._phase, self._is_given = trap, phase, is_given
-        self._trap_qubits = tuple(qubits)
-        self._spare = sorted(set(range(len(qubits))) - set(used))
+        self._source, self._used, self._trap, self._is_given = source, used, trap, is_given
+        self._dag, self._phase = circuit_to_dag(source.copy_empty_like()), Phase()
+        self._dag.add_qubits([Qubit() for _ in range(len(ions) - source.num_qubits)])
+        self.qubits = [self._dag.qubits[position] for position in np.argsort(ions)]
+        """By ion."""
+        self._trap_qubits = tuple(self.qubits)
+        self._spare = sorted(set(range(len(ions))) - set(used))
         self._turns: dict[int, list[Turn]] = defaultdict(list)
 
     def turn(self, turn: Turn) -> None:
@@ -56,9 +62,9 @@ class Writer:
         """A pulse of our own, or a gate between pulses. No turn may be waiting on its ions."""
         if len(ions) > 1:
             self._is_given.append(False)
-            self.dag.apply_operation_back(gate, self._trap_qubits, check=False)
+            self._dag.apply_operation_back(gate, self._trap_qubits, check=False)
         else:
-            self.dag.apply_operation_back(gate, (self.qubits[ions[0]],), check=False)
+            self._dag.apply_operation_back(gate, (self.qubits[ions[0]],), check=False)
 
     def plan(self, plan: Plan) -> Signs:
         """Write a block, and return its signs on the whole trap."""
@@ -95,13 +101,25 @@ class Writer:
                 rotations = rotations if abs(theta) > 1e-13 else [(RZGate, lam + phi)]
                 gates = [gate(angle) for gate, angle in rotations if abs(angle) > 1e-13]
             for gate in gates:
-                self.dag.apply_operation_back(gate, [self.qubits[ion]], check=False)
+                self._dag.apply_operation_back(gate, [self.qubits[ion]], check=False)
+
+    def finish(self, phase: Angle) -> QuantumCircuit:
+        """The circuit, with the global phase of its steps added."""
+        self.flush()
+        self._phase.add(phase)
+        self._dag.global_phase = self._phase.total()
+        circuit = dag_to_circuit(self._dag, copy_operations=False)
+        # Terms may cancel, yet the user still binds their parameters.
+        for parameter in self._source.parameters:
+            if not circuit.has_parameter(parameter):
+                circuit.global_phase += 0 * parameter
+        return circuit
 
     def _write(
         self, operation: Operation, ions: Sequence[int], clbits: Sequence[Clbit] = ()
     ) -> None:
         self.flush(ions)
-        self.dag.apply_operation_back(operation, [self.qubits[ion] for ion in ions], clbits)
+        self._dag.apply_operation_back(operation, [self.qubits[ion] for ion in ions], clbits)
 
     def _half_turns(self, turns: Floats) -> None:
         """RZZ(π) = −i Z⊗Z."""

@@ -84,7 +84,8 @@ class Chooser:
 
         def cheaper(start: int, stop: int, shares: int) -> Choice:
             price, gates = math.inf, None
-            if any(index in floors and index not in cheap for index in range(start, stop)):
+            is_dear = any(index in floors and index not in cheap for index in range(start, stop))
+            if is_dear or (may_gain_across and stop - start == len(steps)):
                 price, gates = self._best(routes_of(stretch.cut(start, stop), shares))
             flips = by_flips(start, stop, price := price * (1 + 1e-9))  # Flips win a tie.
             return Choice(start, stop, min(flips, price), None if flips <= price else gates)
@@ -92,6 +93,8 @@ class Chooser:
         limits = {index: limit for index in floors if (limit := self._of_fan_outs(steps[index]))}
         savings = {i: limit - by_flips(i, i + 1, limit) for i, limit in limits.items()}
         cheap = {index: saving for index, saving in savings.items() if saving > 0}
+        # Across several blocks, a search can halve the price of their fan-outs.
+        may_gain_across = len(cheap) > 1 and 2 * sum(cheap.values()) < sum(limits.values())
         whole = cheaper(0, len(steps), 1)
         if sum(cheap.values()) <= _LEAST_SAVING * whole.price:
             return [whole]

@@ -292,3 +292,8 @@ def test_a_nearly_uniform_j_keeps_its_rotations_and_reports_the_miss(entangler, 
     # The miss is a mean over all states. With a spare ion only |0…0⟩ can be compared.
     miss = sum(report.miss for report in reports)
     assert infidelity == pytest.approx(miss / 4, rel=0.6 if num_spare else 0.02)
+
+
+def test_a_search_across_blocks_that_flips_play_cheaply_one_by_one():
+    circuit = heisenberg(10).repeat(3).decompose()
+    assert pulses(circuit, 2, effort=2) < pulses(circuit, 2, effort=2, rotations=False)
