@@ -86,7 +86,7 @@ def _each_edge(p: Problem) -> Hope:
     """On five ions or more, an ion whose couplings do not cancel has a row of its own too."""
     has_own_rows = p.num_ions >= 5 and not p.total
     on_ions = np.count_nonzero(np.abs((p.matrix * p.fixed).sum(axis=1)) > 1e-9) * has_own_rows
-    return p.num_edges + on_ions, np.abs(p.matrix).sum() / 8, p.num_edges
+    return p.num_edges + int(on_ions), np.abs(p.matrix).sum() / 8, p.num_edges
 
 
 def _each_pair(p: Problem, most_rows: float = math.inf, strength: float = 0) -> Hope:
