@@ -9,9 +9,10 @@ from __future__ import annotations
 import json
 import time
 from collections.abc import Callable
+from dataclasses import replace
 from itertools import product
 from pathlib import Path
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from qiskit import transpile
@@ -33,18 +34,30 @@ from .graphs import graph
 from .report import print_table
 
 HERE = Path(__file__).parent
-TRAPS: dict[str, Callable[[int], dict[str, Any]]] = {
-    "uniform J": lambda size: {},
-    "J falls as 1/distance": lambda size: {"native": power_law_couplings(size, 1)},
-    "shaped over the modes": lambda size: {
-        "modes": Modes.of_chain(
-            IonChain(size, axial_frequency=4e6 / size**0.9, radial_frequency=4e6),
-            rabi_frequency=200e3,
-        )
-    },
-}
-"""The backend's keywords for each kind of trap, by its number of ions."""
+CELLS = HERE / "progress" / "win-map"
 TIMING = Timing(shortest_pulse=20e-6)
+
+
+class Kind(NamedTuple):
+    keywords: Callable[[int], dict[str, Any]]
+    """The backend's, by its number of ions."""
+    most_ions: int = 100
+    has_plain_gates: bool = True
+    """Its CX and RZZ columns are those of a trap with uniform J."""
+
+
+def modes(size: int) -> Modes:
+    chain = IonChain(size, axial_frequency=4e6 / size**0.9, radial_frequency=4e6)
+    return Modes.of_chain(chain, rabi_frequency=200e3)
+
+
+ONE_BEAM = {"entangler": "ms", "addressing": "z", "timing": replace(TIMING, beams=1)}
+TRAPS = {
+    "uniform J": Kind(lambda size: {}),
+    "J falls as 1/distance": Kind(lambda n: {"native": power_law_couplings(n, 1), "place": True}),
+    "shaped over the modes": Kind(lambda size: {"modes": modes(size)}, most_ions=50),
+    "uniform J, one Z beam": Kind(lambda size: ONE_BEAM, most_ions=50, has_plain_gates=False),
+}
 NOISES = {"depolarizing": DepolarizingNoise(0.01), "physical": PhysicalNoise()}
 IMAGES = {"depolarizing": "win-map.png", "physical": "win-map-physical.png"}
 PROBLEMS = {"reg3": "3-regular", "gnp": "G(n, 0.5)", "gaussian": "dense real weights"}
@@ -59,8 +72,7 @@ LOWERINGS: dict[str, dict[str, Any]] = {
 
 
 def measure(trap: str, noise: str, family: str, size: int, lowering: str) -> dict[str, float]:
-    start, keywords = time.process_time(), TRAPS[trap](size) | LOWERINGS[lowering]
-    keywords["place"] = "native" in keywords and lowering not in ("cx", "rzz")
+    start, keywords = time.process_time(), TRAPS[trap].keywords(size) | LOWERINGS[lowering]
     backend = TrappedIonBackend(size, **{"noise": NOISES[noise], "timing": TIMING} | keywords)
     scores = []
     for seed in range(1, 1 + NUM_GRAPHS[size]):
@@ -74,20 +86,27 @@ def measure(trap: str, noise: str, family: str, size: int, lowering: str) -> dic
     return {"kept": kept.mean(), "stderr": stderr, "seconds": time.process_time() - start}
 
 
-def cell(*key: Any) -> dict[str, float]:
-    path = HERE / "progress" / "win-map" / f"{', '.join(map(str, key)).replace('/', ' over ')}.json"
+def cell(trap: str, noise: str, family: str, size: int, lowering: str) -> dict[str, float]:
+    is_shared = lowering in ("cx", "rzz") and TRAPS[trap].has_plain_gates
+    key = "uniform J" if is_shared else trap, noise, family, size, lowering
+    path = CELLS / f"{', '.join(map(str, key)).replace('/', ' over ')}.json"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(json.dumps(measure(*key)))
     return json.loads(path.read_text())
 
 
+def sizes(trap: str) -> list[int]:
+    return [size for size in NUM_GRAPHS if size <= TRAPS[trap].most_ions]
+
+
 def row(noise: str, trap: str, family: str) -> list[object]:
     shares = (
         [round(100 * cell(trap, noise, family, size, name)["kept"]) for name in LOWERINGS]
-        for size in NUM_GRAPHS
+        for size in sizes(trap)
     )
-    return [trap, PROBLEMS[family], *(" / ".join(map(str, each)) for each in shares)]
+    blanks = [None] * (len(NUM_GRAPHS) - len(sizes(trap)))
+    return [trap, PROBLEMS[family], *(" / ".join(map(str, each)) for each in shares), *blanks]
 
 
 def draw(noise: str) -> None:
@@ -97,10 +116,10 @@ def draw(noise: str) -> None:
     panels = figure.subplots(len(TRAPS), len(PROBLEMS), sharex=True, sharey=True, squeeze=False)
     for axes, (trap, family) in zip(panels.flat, product(TRAPS, PROBLEMS), strict=True):
         for name in LOWERINGS:
-            kept = [cell(trap, noise, family, size, name)["kept"] for size in NUM_GRAPHS]
+            kept = [cell(trap, noise, family, size, name)["kept"] for size in sizes(trap)]
             style = lowering_style(name)
             style["label"] = style["label"].replace("auto", "exact")
-            axes.plot(list(NUM_GRAPHS), kept, markersize=5, **style)
+            axes.plot(sizes(trap), kept, markersize=5, **style)
         axes.set(xscale="log", ylim=(-0.04, 1.04), xlabel="ions", ylabel=f"{trap}\n\ngain kept")
         axes.set_xticks(list(NUM_GRAPHS), list(map(str, NUM_GRAPHS)))
         axes.minorticks_off()
@@ -122,6 +141,6 @@ if __name__ == "__main__":
             (row(name, *case) for case in product(TRAPS, PROBLEMS)),
         )
         draw(name)
-    cells = [cell(*key) for key in product(TRAPS, NOISES, PROBLEMS, NUM_GRAPHS, LOWERINGS)]
+    cells = [json.loads(path.read_text()) for path in CELLS.glob("*.json")]
     print(f"\nThe largest standard error is {max(each['stderr'] for each in cells):.3f}.")
     print(f"The cells took {sum(each['seconds'] for each in cells) / 60:.1f} CPU minutes.")

@@ -10,6 +10,7 @@ from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 
 from ..device.backend import TrappedIonBackend
+from ..device.timeline_file import QAOA_KEY
 from ..synthesis import Floats, check_integer
 from .energy import Energy, as_energy
 from .ideal import gates_alone, ideal_chances
@@ -102,7 +103,9 @@ def _qaoa(energy: Energy, layers: int) -> Task:
     note = f"{'Max-Cut ' * energy.is_max_cut}QAOA at gamma = {gamma} and beta = {beta}."
     if energy.order > 2 and energy.num_qubits > MOST_QUBITS_FOR_STATES:
         note += " These angles are a rough guess."
-    return Task(qaoa_circuit(energy, gammas, betas), (note,), energy=energy, angles=(gammas, betas))
+    circuit = qaoa_circuit(energy, gammas, betas)
+    circuit.metadata[QAOA_KEY] = {"gammas": [*gammas], "betas": [*betas]}  # For a saved timeline.
+    return Task(circuit, (note,), energy=energy, angles=(gammas, betas))
 
 
 def _scored(task: Task, num_ions: int, is_asked: bool) -> Task | str:

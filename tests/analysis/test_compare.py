@@ -93,6 +93,14 @@ def test_a_backend_stands_for_its_keywords_and_a_keyword_overrides_it():
     assert str(swept) == str(compare(graph, shots=50, **trap | {"noise": DepolarizingNoise(0.02)}))
 
 
+def test_a_column_s_saved_timeline_has_the_angles(tmp_path):
+    backend = TrappedIonBackend(3)
+    found = compare(nx.path_graph(3), backend=backend, simulate=False, effort=0)
+    backend.save_timeline(found.lowerings["auto"].compiled, tmp_path / "timeline.json")
+    saved = (tmp_path / "timeline.json").read_text()
+    assert all(str(angle) in saved for (angle,) in found.angles)
+
+
 def test_a_backend_of_pairwise_gates_is_compared_with_pulses():
     found = compare(nx.path_graph(3), backend=TrappedIonBackend(3, "cx"), shots=2)
     assert found.noise is None

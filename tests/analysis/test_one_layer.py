@@ -124,6 +124,23 @@ def test_it_agrees_with_the_simulator_under_options(size, options):
 
 
 @pytest.mark.parametrize(
+    ("entangler", "noise"),
+    [
+        ("ms", HARSH),
+        ("cx", DepolarizingNoise(0.01, 0.004)),
+        ("global_ising", DepolarizingNoise(0.01, 0.01)),
+        ("global_ising", PhysicalNoise(detuning=150, t2=0.01)),
+    ],
+)
+def test_it_agrees_with_the_simulator_when_only_z_is_addressed(entangler, noise):
+    circuit, gain = layer(random_cost(4, 1))
+    backend = TrappedIonBackend(5, entangler, noise, addressing="z", timing=Timing(beams=1))
+    assert (
+        assert_agrees(transpile(circuit, backend, seed_transpiler=0), backend, gain, 10_000) < 0.99
+    )
+
+
+@pytest.mark.parametrize(
     ("entangler", "drift"),
     [("cx", {"pulse_drift": 0.08}), ("ms", {"detuning": 800}), ("rzz", {"pulse_drift": 0.6})],
 )
