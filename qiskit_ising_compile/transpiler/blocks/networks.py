@@ -75,7 +75,7 @@ def without_networks(
 def as_cnots(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Step | Cnot] | None:
     """A two-qubit unitary that Qiskit fused from CX gates and Z rotations, if it is one.
 
-    It may have taken in other single-qubit gates at its ends. ``low`` is its qubit 0.
+    It may have taken in other single-qubit gates at one end. ``low`` is its qubit 0.
     """
     into, back = Cnot(low, high), Cnot(high, low)
     cnots = {(3, 2): [into], (1, 3): [back], (2, 3): [into, back], (3, 1): [back, into]}
@@ -114,10 +114,6 @@ def _outer_gates(matrix: Matrix) -> Iterator[tuple[list[Matrix], list[Matrix]]]:
     yield [left.T, right], [one, one]
     left, _, right = np.linalg.svd(matrix[:, 0].reshape(2, 2))
     yield [one, one], [left, right.T]
-    # With gates on both ends of one qubit, the other controls two unitaries that share their axes.
-    for down, up, order in ((slice(2), slice(2, 4), 1), (slice(0, 4, 2), slice(1, 4, 2), -1)):
-        axes = np.linalg.qr(np.linalg.eig(matrix[down, down].conj().T @ matrix[up, up])[1])[0]
-        yield [one, axes.conj().T][::order], [one, matrix[down, down] @ axes][::order]
 
 
 def _cnots_of_networks(steps: list[Step | Cnot], size: int, may_permute: bool) -> set[int]:

@@ -11,7 +11,7 @@ from qiskit.circuit.library import HGate, RXGate
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
 from .checks import check_pair
-from .steps import TOLERANCE, Coupling, Fence, Matrix, Step, Turn, z_rotation
+from .steps import TOLERANCE, Coupling, Fence, Matrix, Step, Turn
 from .sums import Phase
 
 _ONE = np.eye(2, dtype=complex)
@@ -34,33 +34,14 @@ def unitary_steps(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Ste
 def _weyl_steps(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Step]:
     weyl = TwoQubitWeylDecomposition(matrix, fidelity=None)
     phase.add(float(weyl.global_phase))
-    right = _free_turn(weyl)
-    left = right if weyl.c >= 0 else right * [[1, -1], [-1, 1]]
-    steps: list[Step] = [Turn(low, right.conj().T @ weyl.K2r), Turn(high, left.conj().T @ weyl.K2l)]
+    steps: list[Step] = [Turn(low, weyl.K2r), Turn(high, weyl.K2l)]
     for coordinate, basis in zip((weyl.a, weyl.b, weyl.c), _Z_TO_AXIS, strict=True):
         if abs(coordinate) > TOLERANCE:
             steps += [Turn(low, basis.conj().T), Turn(high, basis.conj().T)]
             steps += [Coupling(low, high, -2 * coordinate), Turn(low, basis), Turn(high, basis)]
-    steps += [Turn(low, weyl.K1r @ right), Turn(high, weyl.K1l @ left)]
+    steps += [Turn(low, weyl.K1r), Turn(high, weyl.K1l)]
     check_pair(steps, low, weyl.global_phase, matrix)
     return steps
-
-
-def _free_turn(weyl: TwoQubitWeylDecomposition) -> Matrix:
-    """Equal couplings commute with turning both qubits, so Qiskit's axes for them are arbitrary.
-
-    This is the turn to take out of its first gates, so that XX + YY stays on X and Y.
-    """
-    about_z, about_x = weyl.a - weyl.b <= 1e-12, weyl.b - abs(weyl.c) <= 1e-12
-    if weyl.b <= TOLERANCE or not (about_z or about_x):
-        return _ONE
-    if about_z and about_x:
-        return np.asarray(weyl.K2r)
-    tilt = _ONE if about_z else _Z_TO_AXIS[0]
-    (a, b), (c, d) = tilt @ weyl.K2r
-    # The azimuth that Z is brought to, or that of X if Z ends on the axis.
-    azimuth = np.angle(c / a if abs(a * c) > 1e-6 else (c + d) / (a + b))
-    return tilt @ z_rotation(azimuth) @ tilt
 
 
 def _is_one_coupling(matrix: Matrix) -> bool:

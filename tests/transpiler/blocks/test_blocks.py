@@ -136,6 +136,15 @@ def test_layers_whose_gates_are_interleaved(seed):
     assert [block.graph.number_of_edges() for block in block_reports(compiled)] == [9] * 3
 
 
+def test_layers_that_meet_on_one_edge_which_qiskit_fuses():
+    circuit, edges = QuantumCircuit(5), list(nx.complete_graph(5).edges)
+    for layer in range(3):
+        circuit.rzz(0.4 + 0.1 * layer, *zip(*edges[:: (-1) ** layer], strict=True))
+        circuit.rx(0.6, range(5))
+    compiled = transpile(circuit.decompose("rzz"), TrappedIonBackend(5))
+    assert [block.num_pulses for block in block_reports(compiled)] == [1, 1, 1]
+
+
 def test_a_gate_is_known_by_its_definition_and_not_its_name():
     impostor = Gate("global_ising", 3, [0.3])
     impostor.definition = QuantumCircuit(3)

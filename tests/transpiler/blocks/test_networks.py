@@ -40,6 +40,19 @@ def test_a_swap_network_is_one_pulse(level, options):
     assert_same_unitary(circuit, compiled)
 
 
+def test_a_network_that_qiskit_fuses_with_the_gates_around_it():
+    circuit = QuantumCircuit(5)
+    for _ in range(2):
+        circuit.ry(0.3, range(5))
+        for i in (i for sweep in range(5) for i in range(sweep % 2, 4, 2)):
+            circuit.cx(i, i + 1)
+            circuit.rz(0.4, i + 1)
+            circuit.cx([i, i + 1, i, i + 1], [i + 1, i, i + 1, i])
+    compiled = transpile(circuit, TrappedIonBackend(5), qubits_initially_zero=False)
+    assert num_pulses(compiled) == 2
+    assert_same_unitary(circuit, compiled)
+
+
 def test_an_unbound_network_on_many_ions():
     compiled = transpile(swap_network(40, Parameter("γ")), TrappedIonBackend(45))
     assert num_pulses(compiled) == 1
