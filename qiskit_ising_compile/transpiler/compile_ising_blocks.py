@@ -8,7 +8,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
-from functools import cache, cached_property
+from functools import cached_property
 from typing import Any
 
 from qiskit.circuit import QuantumCircuit, Qubit
@@ -83,66 +83,97 @@ class CompileIsingBlocks(TransformationPass):
         check_num_ions(trap.num_ions)
         source = dag_to_circuit(dag, copy_operations=False)
         check_nesting(source)
-        notes = [*idle_options(trap, choices)]
-        if isinstance(self._target, TrapTarget):  # The backend has told of its own.
-            told = [*idle_options(self._target.trap, self._target.choices)]
-            notes = [note for note in notes if note not in told]
-        if choices.place and not self.property_set[IS_LAYOUT_OURS]:
-            choices = replace(choices, place=False)
-            notes.append(
-                "place=True cannot act, since the qubits have their ions already. Call "
-                "transpile(circuit, backend) with no initial_layout and no coupling_map."
-            )
+        choices = self._usable(trap, choices)
         defaults = {"effort": level, "seed": config.seed_transpiler or 0}
         choices = replace(choices, options=defaults | choices.options)
 
+        before = positions_so_far(dag, self.property_set)
+        spare = spare_ions(dag, before) if config.qubits_initially_zero else set()
         # A network's couplings can lie on any pair, where its CX gates lay on the coupled ones.
-        is_connected = config.coupling_map is None and not has_gaps(trap)
         liberties = Liberties(
             keeps_folds=level == 0,
-            finds_networks=level >= 2 and is_connected,
+            finds_networks=level >= 2 and config.coupling_map is None and not has_gaps(trap),
             may_permute=config.routing_method != "none",
         )
-        before, shared = positions_so_far(dag, self.property_set), Shared(liberties)
-        # The circuit for free flips needs searches that its own prices guide.
-        apart: dict[str, Any] = {"graphs": {}, "shapers": {}, "routes": {}}
-        spare = spare_ions(dag, before) if config.qubits_initially_zero else set()
-        circuit = copy.copy(source)
-        circuit.metadata = {}
+        proposer = _Proposer(source, before.num_qubits, spare, config, liberties)
+        judge = Judge(trap, choices, lambda circuit: self._later_stages.run(circuit))
+        best = best_of([*ways(trap, choices, source, level == 0)], proposer.propose, judge)
+        if best.note:
+            warnings.warn(best.note, stacklevel=2)
 
-        @cache
-        def ions_for(is_placed: bool) -> list[int]:
-            if not is_placed:
-                return [*range(trap.num_ions)]
-            native, seed = trap.interaction.couplings, choices.options["seed"]
-            return placement(circuit, before.num_qubits, native, seed, liberties)
-
-        def propose(way: Way, most_pulses: float) -> Candidate | None:
-            if not way.trap.has_pulses:
-                return self._with_pairwise_gates(way, circuit)
-            ions = ions_for(way.choices.place)
-            known = replace(shared, **apart) if way.trap.has_free_flips else shared
-            rewriter = self._rewriter(way, [ions[wire] for wire in spare], known)
-            try:
-                compiled = rewriter.rewrite(circuit, ions[: circuit.num_qubits], most_pulses)
-            except TooManyPulses:
-                return None
-            moves = Positions(ions, [rewriter.ion_of[ion] for ion in ions], len(ions))
-            given = [number for number, is_given in enumerate(rewriter.is_given) if is_given]
-            found = rewriter.blocks, rewriter.miss, given, rewriter.note
-            return Candidate(way, compiled, moves, *found)
-
-        all_ways = [*ways(trap, choices, circuit, liberties.keeps_folds)]
-        best = best_of(all_ways, propose, Judge(trap, choices, lambda c: self._later_stages.run(c)))
-        for note in filter(None, [*notes, best.note]):
-            warnings.warn(note, stacklevel=2)
         compiled = circuit_to_dag(best.circuit, copy_operations=False)
         has_moved = before.then(best.moves) != Positions.unmoved(trap.num_ions)
         compiled.metadata = with_reports(source, best.blocks, best.given_pulses, has_moved)
         set_layout(compiled, self.property_set, before, best.moves)
         return compiled
 
-    def _rewriter(self, way: Way, spare: list[int], shared: Shared) -> Rewriter:
+    def _usable(self, trap: Trap, choices: Choices) -> Choices:
+        """Warn of each option that cannot act, unless the backend has done so."""
+        target = self._target
+        told = (
+            [*idle_options(target.trap, target.choices)] if isinstance(target, TrapTarget) else []
+        )
+        notes = [note for note in idle_options(trap, choices) if note not in told]
+        if choices.place and not self.property_set[IS_LAYOUT_OURS]:
+            choices = replace(choices, place=False)
+            if not any(note.startswith("place") for note in told):
+                notes.append(
+                    "place=True cannot act, since the qubits have their ions already. Call "
+                    "transpile(circuit, backend) with no initial_layout and no coupling_map."
+                )
+        for note in notes:
+            warnings.warn(note, stacklevel=2)
+        return choices
+
+    @cached_property
+    def _later_stages(self) -> PassManager:
+        return later_stages(self._config, self._level)
+
+
+class _Proposer:
+    """Compiles one circuit in any way. Its first ``num_qubits`` wires are the user's."""
+
+    def __init__(
+        self,
+        circuit: QuantumCircuit,
+        num_qubits: int,
+        spare: set[int],
+        config: PassManagerConfig,
+        liberties: Liberties,
+    ) -> None:
+        self._circuit = copy.copy(circuit)
+        self._circuit.metadata = {}  # The judge counts each candidate's own miss.
+        self._num_qubits, self._spare, self._config = num_qubits, spare, config
+        self._shared = Shared(liberties)
+        # The circuit for free flips needs searches that its own prices guide.
+        self._for_free_flips = Shared(liberties, gathered=self._shared.gathered)
+        self._placed: list[int] = []
+
+    def propose(self, way: Way, most_pulses: float) -> Candidate | None:
+        if not way.trap.has_pulses:
+            return self._with_pairwise_gates(way)
+        ions, circuit = self._ions(way), self._circuit
+        rewriter = self._rewriter(way, [ions[wire] for wire in self._spare])
+        try:
+            compiled = rewriter.rewrite(circuit, ions[: circuit.num_qubits], most_pulses)
+        except TooManyPulses:
+            return None
+        moves = Positions(ions, [rewriter.ion_of[ion] for ion in ions], len(ions))
+        given = [number for number, is_given in enumerate(rewriter.is_given) if is_given]
+        return Candidate(way, compiled, moves, rewriter.blocks, rewriter.miss, given, rewriter.note)
+
+    def _ions(self, way: Way) -> list[int]:
+        """Where each wire starts."""
+        if not way.choices.place:
+            return [*range(way.trap.num_ions)]
+        if not self._placed:
+            native, seed = way.trap.interaction.couplings, way.choices.options["seed"]
+            liberties = self._shared.liberties
+            self._placed = placement(self._circuit, self._num_qubits, native, seed, liberties)
+        return self._placed
+
+    def _rewriter(self, way: Way, spare: list[int]) -> Rewriter:
+        shared = self._for_free_flips if way.trap.has_free_flips else self._shared
         if not way.choices.rotations:
             return Rewriter(*way, spare, shared)
         from .rotations.rewriter import RotationRewriter
@@ -152,16 +183,12 @@ class CompileIsingBlocks(TransformationPass):
             *way, spare, shared, coupling=rotation_coupling(*way), from_zero=from_zero
         )
 
-    def _with_pairwise_gates(self, way: Way, circuit: QuantumCircuit) -> Candidate:
+    def _with_pairwise_gates(self, way: Way) -> Candidate:
         config = copy.copy(self._config)
         config.target = build_target(*way)
-        lowered = pairwise_translation(config).run(circuit)
-        lowered.add_bits([Qubit() for _ in range(way.trap.num_ions - circuit.num_qubits)])
+        lowered = pairwise_translation(config).run(self._circuit)
+        lowered.add_bits([Qubit() for _ in range(way.trap.num_ions - lowered.num_qubits)])
         return Candidate(way, lowered, Positions.unmoved(way.trap.num_ions))
-
-    @cached_property
-    def _later_stages(self) -> PassManager:
-        return later_stages(self._config, self._level)
 
 
 @contextmanager

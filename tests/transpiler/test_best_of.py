@@ -63,10 +63,11 @@ def small_circuit(kind, seed):
     objective=st.sampled_from([None, None, *FIELDS]),
     alpha=st.sampled_from([0, 0, 0.001, 1]),
     shortest=st.sampled_from([0, 5e-5]),
+    addressing=st.sampled_from(["full", "full", "z"]),
     level=st.integers(0, 2),
 )
 def test_a_permission_never_does_harm(
-    circuit, permissions, entangler, noise, objective, alpha, shortest, level
+    circuit, permissions, entangler, noise, objective, alpha, shortest, addressing, level
 ):
     if objective and permissions[0] != "approximate":  # Its miss would count in the objective too.
         permissions = [name for name in permissions if name != "approximate"]
@@ -82,6 +83,7 @@ def test_a_permission_never_does_harm(
             native,
             objective=objective,
             timing=Timing(shortest_pulse=shortest),
+            addressing=addressing,
             effort=1,
             **options,
         )
@@ -160,7 +162,7 @@ UNEVEN = power_law_couplings(4, 1)
     [
         ({"rotations": True, "native": UNEVEN}, {}, "same J on all pairs"),
         ({"rotations": True, "echo": True}, {}, "with echo=True"),
-        ({"place": True}, {}, "J is uniform"),
+        ({"place": True}, {"initial_layout": [0, 1, 2, 3]}, "J is uniform"),
         ({"place": True, "native": UNEVEN}, {"initial_layout": [0, 1, 2, 3]}, "have their ions"),
         ({"approximate": True, "method": "union_of_stars"}, {}, "which is exact"),
         ({"approximate": True}, {"translation_method": "ising_stars"}, "which is exact"),

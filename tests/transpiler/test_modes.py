@@ -31,6 +31,8 @@ from qiskit_ising_compile.cli.command import main
 from tests.reference import assert_counts_match, assert_same_unitary, num_pulses, qaoa, through_qpy
 from tests.trap.motion import at_rest, driven, turned
 
+EXAMPLE = Path(__file__).parents[2] / "examples/trap.toml"
+
 
 def modes_of(size, rabi_frequency=200e3):
     chain = IonChain(size, axial_frequency=4e6 / (size + 1) ** 0.9, radial_frequency=4e6)
@@ -198,10 +200,9 @@ def test_three_ions_under_the_drives_reach_the_circuits_state():
 
 
 def test_the_commands_pulse_tables_rebuild_their_block(tmp_path):
-    trap = Path(__file__).parents[2] / "examples/trap.toml"
     (tmp_path / "in.qasm").write_text(qasm2.dumps(qaoa(gaussian(5), [0.3])))
     for name in ("table.json", "table.csv"):
-        flags = ["--trap", str(trap), "--ions", "6", "--effort", "0", "-o", str(tmp_path / name)]
+        flags = ["--trap", str(EXAMPLE), "--ions", "6", "--effort", "0", "-o", str(tmp_path / name)]
         assert main([str(tmp_path / "in.qasm"), *flags]) == 0
     table = json.loads((tmp_path / "table.json").read_text())
     (block,), b = table["blocks"], np.array(table["vectors"])
@@ -212,6 +213,19 @@ def test_the_commands_pulse_tables_rebuild_their_block(tmp_path):
     header, *rows = csv.reader((tmp_path / "table.csv").read_text().splitlines())
     assert header[-1] == "mode 5"
     assert [[*map(float, row[2:])] for row in rows] == [[t, *s, *c] for t, s, c in pulses]
+
+
+@pytest.mark.parametrize("flags", [[], ["--entangler", "ms", "--addressing", "z"]], ids=str)
+@pytest.mark.parametrize(("name", "load"), [("out.qasm", qasm2.load), ("out.qasm3", qasm3.load)])
+def test_the_commands_circuits_keep_each_pulses_shape(name, load, flags, tmp_path):
+    circuit = qaoa(gaussian(4), [0.3, 0.5], [0.2, 0.1])
+    (tmp_path / "in.qasm").write_text(qasm2.dumps(circuit))
+    trap = ["--trap", str(EXAMPLE), "--ions", "4", "--effort", "0", *flags]
+    assert main([str(tmp_path / "in.qasm"), *trap, "-o", str(tmp_path / name)]) == 0
+    loaded = load(tmp_path / name)
+    assert Operator(loaded).equiv(Operator(circuit))
+    options = {"entangler": "ms", "addressing": "z"} if flags else {}
+    assert TrappedIonBackend.from_file(EXAMPLE, num_qubits=4, **options).estimate(loaded).num_pulses
 
 
 def test_bad_input():
