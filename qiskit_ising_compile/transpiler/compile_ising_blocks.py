@@ -25,10 +25,11 @@ from ..circuit.layout import Positions
 from ..circuit.nesting import check_nesting
 from ..circuit.reports import with_reports
 from ..synthesis import check_num_ions, named_options
+from ..trap.trap import Trap
 from .best_of import Candidate, Judge, Way, best_of, ways
 from .blocks.flatten import Liberties
 from .blocks.rewriter import Rewriter, Shared, TooManyPulses
-from .choices import has_gaps, idle_options, rotation_coupling
+from .choices import Choices, has_gaps, idle_options, rotation_coupling
 from .fit_to_trap import (
     IS_LAYOUT_OURS,
     check_width,
