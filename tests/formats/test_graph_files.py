@@ -61,7 +61,7 @@ def table(graph):
                 "term,weight\nZ2Z3,3\nZ0 Z1,1.5\nZ_1 Z_2,-2\n",
                 "4\n" + EDGES,
                 "4\nsource,target,weight\n" + EDGES,
-                gzip.compress(npy(MATRIX)),
+                gzip.compress(npy(MATRIX), mtime=0),
                 "pauli,coefficient\n" + PAULI,
                 "IIZZ (1.5+0j)\nIZZI (-2-0j)\nZZII 1\nZZII 2\n",
             ]
@@ -184,7 +184,7 @@ def test_a_flag_settles_a_doubt(read, refusal, content, flags, edges):
         ("Z0 Z0 1\n", "line 1: a term is distinct qubits and a weight"),
         ("Z0 Z4096 1\n", "line 1: 4097 qubits are past the limit"),
         ("version = 1\nions = 4\n", "this is a trap file; use --trap"),
-        (gzip.compress(GSET.encode())[:-9], "not valid gzip"),
+        (gzip.compress(GSET.encode(), mtime=0)[:-9], "not valid gzip"),
         ("c\np edge 1000000000 1\ne 1 2\n", "line 2: 1000000000 vertices"),
         ("p edge 3 2\ne 1 2\n", "line 1: the header promises 2 edges"),
         ("p edge 3 1\nn 1 5\ne 1 2\n", "line 2: DIMACS needs `e u v`"),
