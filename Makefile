@@ -6,7 +6,7 @@ CIRCUITS ?= examples
 BENCHMARKS ?= pulses strength shaped miss miss_estimate rotations scores shortest_pulse echo \
 	transpile_speed judge simulation_speed estimate_speed drives
 
-.PHONY: demo test lint bench bench-circuits notebooks
+.PHONY: demo test lint docs bench bench-circuits notebooks
 
 demo: $(VENV)/.installed
 	$(BIN)/ising-compile examples/gaussian10.csv --trap examples/trap.toml --noise 0.01 --shots 100000 --simulate
@@ -20,6 +20,9 @@ lint: $(VENV)/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
+
+docs: $(VENV)/.installed-docs
+	$(BIN)/python -m sphinx --fail-on-warning --quiet --fresh-env --conf-dir docs . build/manual
 
 bench: $(VENV)/.installed
 	for name in $(BENCHMARKS); do \
@@ -38,6 +41,10 @@ $(BIN)/python:
 $(VENV)/.installed: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e .
 	touch $@
+
+$(VENV)/.installed-docs: pyproject.toml | $(BIN)/python
+	$(BIN)/python -m pip install --quiet -e ".[docs]"
+	touch $@ $(VENV)/.installed
 
 $(VENV)/.installed-dev: pyproject.toml | $(BIN)/python
 	$(BIN)/python -m pip install --quiet -e ".[dev]"

@@ -1,9 +1,12 @@
 """Every example of the manual runs, and so does every notebook at its small size."""
 
+import contextlib
+import io
 import os
 import re
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import nbformat
@@ -13,11 +16,20 @@ from nbclient import NotebookClient
 import qiskit_ising_compile
 
 ROOT = Path(__file__).parents[1]
-PAGES = [ROOT / "README.md", *sorted(ROOT.glob("docs/*.md"))]
+INDEX = ROOT / "docs/index.md"
+PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
+
+
+def text_of(page):
+    if page.suffix == ".md":
+        return page.read_text("utf-8")
+    cells = nbformat.read(page, as_version=4).cells
+    return "\n".join(cell.source for cell in cells if cell.cell_type == "markdown")
 
 
 def blocks(page, language):
-    return re.findall(rf"^```{language}\n(.*?)^```", page.read_text("utf-8"), re.M | re.S)
+    return re.findall(rf"^```{language}\n(.*?)^```", text_of(page), re.M | re.S)
 
 
 def pages_with(language):
@@ -25,38 +37,76 @@ def pages_with(language):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
-@pages_with("python")
-def test_python_examples(page, tmp_path, monkeypatch):
+def words(text):
+    """Numbers may differ from one version of Qiskit to the next. Words may not."""
+    return re.findall("[a-z]+", text)
+
+
+def links(page):
+    """The file and the heading of each link within the repository."""
+    for path, heading in re.findall(r"\]\((?!https?:)([^)#]*)#?([^)]*)\)", text_of(page)):
+        yield (page.parent / path).resolve() if path else page, heading
+
+
+@pytest.fixture
+def folder(tmp_path, monkeypatch):
+    (tmp_path / "examples").symlink_to(ROOT / "examples")
     monkeypatch.chdir(tmp_path)
+
+
+@pages_with("python")
+@pytest.mark.usefixtures("folder")
+def test_python_examples_print_what_is_shown(page):
+    """What an example prints may follow it at once, as a block of text."""
     namespace = {}
-    for block in blocks(page, "python"):
-        exec(compile(block, page.name, "exec"), namespace)
+    pattern = r"^```python\n(.*?)^```\n(?:\n```text\n(.*?)^```)?"
+    for code, shown in re.findall(pattern, text_of(page), re.M | re.S):
+        with contextlib.redirect_stdout(io.StringIO()) as printed:
+            exec(compile(code, page.name, "exec"), namespace)
+        assert not shown or words(printed.getvalue()) == words(shown)
 
 
 @pages_with("console")
-def test_commands_print_the_lines_that_are_shown(page, tmp_path):
-    """Numbers may differ from one version of Qiskit to the next. Words may not."""
-    (tmp_path / "examples").symlink_to(ROOT / "examples")
-    path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
+@pytest.mark.usefixtures("folder")
+def test_commands_print_what_is_shown(page, monkeypatch):
+    monkeypatch.setenv("PATH", str(Path(sys.executable).parent), prepend=os.pathsep)
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n|\n)*)", block, re.M):
-            options = {"cwd": tmp_path, "env": {**os.environ, "PATH": path}, "encoding": "utf-8"}
-            printed = subprocess.check_output(command, shell=True, **options)
-            assert not shown or re.findall("[a-z]+", printed) == re.findall("[a-z]+", shown)
+            printed = subprocess.check_output(command, shell=True, encoding="utf-8")
+            assert not shown or words(printed) == words(shown)
 
 
-@pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)
+@pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS], ids=lambda page: page.name)
 def test_links_lead_somewhere(page):
-    for link in re.findall(r"\]\((?!https?:|#)([^)#]+)", page.read_text("utf-8")):
-        assert (page.parent / link).exists(), link
+    for target, heading in links(page):
+        assert target.exists()
+        if heading:
+            titles = re.findall(r"^#+ (.*)", text_of(target).lower(), re.M)
+            assert heading in [re.sub(r"[^\w -]", "", each).replace(" ", "-") for each in titles]
+
+
+def test_the_code_names_only_pages_that_exist():
+    files = [*ROOT.glob("qiskit_ising_compile/**/*.py"), *ROOT.glob("benchmarks/*.py")]
+    named = re.findall(r"docs/[\w/-]+\.md", "".join(file.read_text("utf-8") for file in files))
+    assert [name for name in named if not (ROOT / name).exists()] == []
+
+
+def test_the_index_lists_every_page():
+    listed = {target for target, _ in links(INDEX)}
+    assert {*listed, INDEX} == {page.resolve() for page in [*PAGES, *NOTEBOOKS]}
 
 
 def test_the_api_page_lists_every_export():
-    text = (ROOT / "docs/api.md").read_text("utf-8")
-    assert [name for name in qiskit_ising_compile.__all__ if f"`{name}" not in text] == []
+    text = text_of(ROOT / "docs/reference/api.md")
+    assert [name for name in qiskit_ising_compile.__all__ if f"`{name}`" not in text] == []
 
 
-@pytest.mark.parametrize("path", sorted(ROOT.glob("notebooks/*.ipynb")), ids=lambda path: path.stem)
+def test_the_citation_is_of_this_version():
+    lines = (ROOT / "CITATION.cff").read_text("utf-8").splitlines()
+    assert f"version: {version('qiskit-ising-compile')}" in lines
+
+
+@pytest.mark.parametrize("path", NOTEBOOKS, ids=lambda path: path.stem)
 def test_notebooks(path, monkeypatch):
     for name in ("FULL_SIZE", "MPLBACKEND"):
         monkeypatch.delenv(name, raising=False)
