@@ -19,14 +19,13 @@ exclude_patterns = [".*", "**/.*", "build"]
 
 myst_heading_anchors = 3
 nb_execution_mode = "off"  # The tests run the notebooks. The site shows their stored outputs.
-nb_output_stderr = "remove"
+nb_merge_streams = True
 
 default_role = "py:obj"
 add_module_names = False
 autodoc_member_order = "bysource"
 autodoc_typehints = "none"
 autodoc_inherit_docstrings = False
-python_maximum_signature_line_length = 90
 toc_object_entries_show_parents = "hide"
 
 html_theme = "furo"
@@ -42,19 +41,22 @@ RESULTS = [
     "circuit.reports.BlockReport",
     "trap.estimate.Estimate",
     "trap.timeline.Step",
-    "trap.drive.Drive",
+    "trap.drives.Drive",
     "analysis.comparison.Comparison",
     "analysis.comparison.Lowering",
     "analysis.score.Score",
 ]
 # The methods of these classes serve the package and Qiskit, not the user.
 NO_MEMBERS = ["CompileIsingBlocks", "GlobalIsingGate", "Timing"]
+# Qiskit's metaclass hides this one.
+SIGNATURES = {"CompileIsingBlocks": "(*, target=None, **options)"}
 
 
 def sidebar(index):
     """A part for each heading of the index, with the pages that it links to."""
     for part in index.split("\n## ")[1:]:
-        caption, pages = part.splitlines()[0], re.findall(r"^- \[.*?\]\((.*?)\)", part, re.M)
+        links = re.findall(r"^- \[(.*?)\]\((.*?)\)", part, re.M)
+        caption, pages = part.splitlines()[0], [f"{title} <{path}>" for title, path in links]
         yield "\n".join(["```{toctree}", ":hidden:", f":caption: {caption}", "", *pages, "```"])
 
 
@@ -67,13 +69,13 @@ def reference():
     yield "## Classes"
     for name in sorted(set(qiskit_ising_compile.__all__) - set(functions)):
         members = [] if name in NO_MEMBERS else ["   :members:"]
-        yield entry("autoclass", f"{package}.{name}", *members)
+        yield entry("autoclass", f"{package}.{name}{SIGNATURES.get(name, '')}", *members)
     yield "## Functions"
     for name in functions:
         yield entry("autofunction", f"{package}.{name}")
     yield "## Results"
     for path in RESULTS:
-        yield entry("autoclass", f"{package}.{path}()", "   :members:", "   :undoc-members:")
+        yield entry("autoclass", f"{package}.{path}()", "   :members:")
 
 
 def add_directives(app, page, source):
