@@ -1,4 +1,4 @@
-"""A price on the miss, placement and echo. Prints the tables of docs/miss.md.
+"""A price on the miss, placement and echo.
 
 ``python -m benchmarks.miss 7`` draws every graph with seed 7.
 """

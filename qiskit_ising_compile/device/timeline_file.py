@@ -1,4 +1,4 @@
-"""A timeline as a file for a lab to play. docs/timeline.md lists the keys."""
+"""A timeline as a file for a lab to play. docs/how-to/play-in-the-lab.md lists the keys."""
 
 from __future__ import annotations
 

@@ -1,4 +1,4 @@
-"""A trap described in TOML. docs/trap-file.md lists the keys."""
+"""A trap described in TOML. docs/how-to/describe-a-trap.md lists the keys."""
 
 from __future__ import annotations
 

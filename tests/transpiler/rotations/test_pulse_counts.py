@@ -1,4 +1,4 @@
-"""The bounds of docs/rotations.md, and that rotations never cost more than flips."""
+"""The manual's bounds on pulses, and that rotations never cost more than flips."""
 
 from math import pi
 
