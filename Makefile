@@ -4,7 +4,7 @@ BIN = $(VENV)/bin
 # A folder of OpenQASM or QPY files for `make bench-circuits`.
 CIRCUITS ?= examples
 BENCHMARKS ?= pulses strength shaped miss miss_estimate rotations scores shortest_pulse echo \
-	transpile_speed judge simulation_speed estimate_speed drives
+	transpile_speed judge simulation_speed estimate_speed drives addressing
 
 .PHONY: demo test lint docs bench bench-circuits notebooks
 
