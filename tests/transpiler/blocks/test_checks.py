@@ -1,6 +1,5 @@
 """Wide circuits against references of their own, and the checks against planted faults."""
 
-import math
 from dataclasses import replace
 
 import numpy as np
@@ -151,7 +150,7 @@ def test_a_coupling_that_crosses_a_mixer_is_caught(monkeypatch):
 
 
 def test_a_wrong_two_qubit_gate_is_caught(monkeypatch):
-    monkeypatch.setattr(two_qubit, "_free_turn", lambda _: np.diag([1, np.exp(1j * math.e)]))
+    monkeypatch.setattr(two_qubit, "_Z_TO_AXIS", two_qubit._Z_TO_AXIS[::-1])
     circuit = QuantumCircuit(3)
     circuit.unitary(random_unitary(4, 1), [0, 1])
     with pytest.raises(TranspilerError, match="taken apart wrongly"):
