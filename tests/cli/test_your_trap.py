@@ -14,6 +14,7 @@ from qiskit import QuantumCircuit, qasm2, qasm3, qpy, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.quantum_info import Operator, Statevector
+from qiskit.synthesis import synth_qft_full
 from qiskit.transpiler import CouplingMap
 
 from qiskit_ising_compile import TrappedIonBackend
@@ -181,6 +182,13 @@ def test_an_approximate_result_says_its_miss(run):
     assert 0 < summary["miss"] == pytest.approx((missed**2).sum())
     assert "miss (rad^2)" in run("dense", "--approximate", "-o", "out.qasm")
     assert "// Inexact" in Path("out.qasm").read_text()
+
+
+def test_rotations_that_report_their_miss_have_no_table_of_blocks_either(run):
+    Path("near.toml").write_text("version = 1\nions = 6\n[native]\nalpha = 0.001")
+    Path("qft").write_text(qasm2.dumps(synth_qft_full(6, do_swaps=False)))
+    flags = ["--trap", "near.toml", "--rotations", "--approximate", "-o", "out.csv"]
+    assert "rotations between its pulses" in run("qft", *flags, status=1, has_table=True)
 
 
 def test_rotations_have_a_timeline_and_no_table_of_blocks(run):

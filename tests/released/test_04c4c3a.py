@@ -45,6 +45,7 @@ def layer(gamma):
 
 @pytest.fixture(scope="module")
 def stored():
+    pytest.importorskip("qiskit", "2.6", "Qiskit cannot unpickle the circuits of a later Qiskit")
     return pickle.loads((STORED / "results.pickle").read_bytes())
 
 
