@@ -5,10 +5,12 @@ from __future__ import annotations
 import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from typing import Any
 
 from ..device.backend import TrappedIonBackend, keywords_of
 from ..synthesis import check_flag
+from ..transpiler.choices import rotation_coupling
 from ..trap.noise import Noise
 
 PAIRWISE = ("cx", "rzz")
@@ -35,7 +37,14 @@ def trap_keywords(
 
 def make_backends(num_qubits: int, keywords: dict[str, Any], noise: Noise | None) -> Backends:
     columns = _columns({"num_qubits": num_qubits} | keywords | {"noise": noise})
-    return {name: TrappedIonBackend(**own) for name, own in columns.items()}
+    backends: Backends = {}
+    if {"rotations", "approximate"} <= columns.keys():
+        backends["approximate"] = TrappedIonBackend(**columns["approximate"])
+        target = backends["approximate"].target
+        # On an uneven J only that column can have rotations, and it has warned if it cannot.
+        exact = replace(target.choices, approximate=False)
+        columns["rotations"]["rotations"] = rotation_coupling(target.trap, exact) != 0
+    return {name: backends.get(name) or TrappedIonBackend(**own) for name, own in columns.items()}
 
 
 @contextmanager
