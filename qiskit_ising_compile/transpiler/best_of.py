@@ -23,13 +23,15 @@ from ..circuit.nominal import nominal
 from ..circuit.reports import Record, entangling_gates
 from ..synthesis import price, rounded
 from ..trap.estimate import Estimate, estimate_and_hazard
-from ..trap.noise import after_pulse
+from ..trap.noise import after_pulse, drifts
 from ..trap.prices import MISS_HAZARD, prices_of
 from ..trap.trap import Trap
 from .choices import Choices, prices_miss, rotation_coupling, uniform_coupling
 
 _FLIPS = {"full": ("x", "rx", "ry", "h"), "z": ("rz", "z")}
 """The gates that pay the price of a flip, by the trap's addressing."""
+_LONG_BLOCK = 64
+"""Pulses. Past this, the two ends of a block are a few per cent of its flips."""
 
 
 class Way(NamedTuple):
@@ -101,12 +103,15 @@ def best_of(
     candidates: list[Candidate] = []
     refusals, most_pulses = [], math.inf
     for way in all_ways:
+        priced = _priced_twin(way, candidates)
+        if priced and _is_priced_well(priced):
+            continue
         try:
             candidate = propose(way, most_pulses)
         except (TranspilerError, ValueError) as error:  # Such as a coupling where J is zero.
             refusals.append(error)
             continue
-        if candidate and not _adds_nothing(candidate, candidates):
+        if candidate and not (priced and priced.num_entangling <= candidate.num_entangling):
             candidates.append(candidate)
             if way.choices.rotations and not candidate.miss and most_pulses == math.inf:
                 most_pulses = judge.most_pulses(candidate)
@@ -115,15 +120,19 @@ def best_of(
     return judge.best([each for each in candidates if judge.is_worth_its_miss(each, candidates)])
 
 
-def _adds_nothing(candidate: Candidate, earlier: list[Candidate]) -> bool:
-    """The way of fewest pulses does not, if the trap's own prices led to as few."""
+def _priced_twin(way: Way, earlier: list[Candidate]) -> Candidate | None:
+    """For a way of fewest pulses, the circuit that the trap's own prices led to."""
+    twin = replace(way.choices, objective=None)
+    found = (each for each in earlier if each.way.trap is way.trap and each.way.choices == twin)
+    return None if way.choices.objective is None else next(found, None)
+
+
+def _is_priced_well(candidate: Candidate) -> bool:
+    """With flips and no drifts, prices only overlook how gates merge at the ends of a block."""
     trap, choices = candidate.way
-    return choices.objective is not None and any(
-        each.way.choices == replace(choices, objective=None)
-        and each.way.trap is trap
-        and each.num_entangling <= candidate.num_entangling
-        for each in earlier
-    )
+    if choices.rotations or any(drifts(trap.noise)) or trap.addressing == "z":
+        return False
+    return candidate.num_entangling > _LONG_BLOCK * len(candidate.blocks)
 
 
 class Judge:
