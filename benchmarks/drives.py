@@ -11,7 +11,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qiskit_ising_compile import IonChain
 from qiskit_ising_compile.trap.drives import Drive, NoDriveError, displacements, solve_drive
 from qiskit_ising_compile.trap.mode_weights import (
     power_per_weight,
@@ -23,11 +22,11 @@ from qiskit_ising_compile.trap.mode_weights import (
 from qiskit_ising_compile.trap.modes import Modes
 
 from .report import print_table, timed
+from .shaped import chain
 
 
 def _modes(size: int, direction: str = "radial", rabi: float = 200e3, keep: int = 0) -> Modes:
-    chain = IonChain(size, axial_frequency=4e6 / size**0.9, radial_frequency=4e6)
-    every = Modes.of_chain(chain, rabi_frequency=rabi, direction=direction)
+    every = Modes.of_chain(chain(size), rabi_frequency=rabi, direction=direction)
     kept = slice(keep or None)
     arrays = every.frequencies[kept], every.vectors[:, kept], every.lamb_dicke[kept]
     return Modes(*arrays, rabi_frequency=rabi)

@@ -19,7 +19,6 @@ from qiskit import transpile
 
 from qiskit_ising_compile import (
     DepolarizingNoise,
-    IonChain,
     Modes,
     PhysicalNoise,
     Timing,
@@ -32,6 +31,7 @@ from qiskit_ising_compile.analysis.task import make_task
 
 from .graphs import graph
 from .report import print_table
+from .shaped import chain
 
 HERE = Path(__file__).parent
 CELLS = HERE / "progress" / "win-map"
@@ -47,8 +47,7 @@ class Kind(NamedTuple):
 
 
 def modes(size: int) -> Modes:
-    chain = IonChain(size, axial_frequency=4e6 / size**0.9, radial_frequency=4e6)
-    return Modes.of_chain(chain, rabi_frequency=200e3)
+    return Modes.of_chain(chain(size), rabi_frequency=200e3)
 
 
 ONE_BEAM = {"entangler": "ms", "addressing": "z", "timing": replace(TIMING, beams=1)}

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from functools import partial
@@ -70,7 +69,7 @@ def compare(
 @contextmanager
 def share_bar(shown: bool | None, description: str, total: float) -> Iterator[Advance]:
     """A function that moves the bar. The bar shows the time left, and goes when the work ends."""
-    with progress_bar(bool(sys.stderr and sys.stderr.isatty()) if shown is None else shown) as bar:
+    with progress_bar(shown) as bar:
         if bar is None:
             yield lambda share: None
         else:

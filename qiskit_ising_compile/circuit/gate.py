@@ -96,6 +96,13 @@ def as_angle(value: Angle) -> Angle:
     return float(value)
 
 
+def keep_parameters(circuit: QuantumCircuit, source: QuantumCircuit) -> None:
+    """Angles may cancel, yet the user still binds every parameter of the source."""
+    for parameter in source.parameters:
+        if not circuit.has_parameter(parameter):
+            circuit.global_phase += 0 * parameter
+
+
 def is_from_library(operation: Operation) -> bool:
     kind = getattr(operation, "base_class", type(operation))
     return kind.__module__.startswith("qiskit.circuit.library")

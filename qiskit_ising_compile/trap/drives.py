@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import math
-import sys
 from bisect import bisect_right
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -67,7 +66,7 @@ class Drives:
         for key, pulse in zip(keys, pulses, strict=True):
             if key not in self._solved:
                 new.setdefault(key, pulse)
-        with progress_bar(bool(new) and sys.stderr is not None and sys.stderr.isatty()) as bar:
+        with progress_bar(None if new else False) as bar:
             items = new.items()
             for key, (name, weights, seconds) in (
                 bar.track(items, description="Solving drives") if bar else items

@@ -109,12 +109,6 @@ class Modes:
         Modes.__init__(self, **state)  # Arrays come out of a pickle writeable.
 
 
-def uniform_mode(modes: Modes) -> int | None:
-    """The mode that moves all ions alike. A weight of nθ on it alone turns every pair by θ."""
-    spreads = np.ptp(modes.vectors, axis=0)
-    return int(spreads.argmin()) if spreads.min() < 100 * _ROUNDING else None
-
-
 def _numbers(name: str, given: Any, num_axes: int) -> Floats:
     kind = "a list of numbers" if num_axes == 1 else "a matrix with a row of numbers for each ion"
     if not (isinstance(given, np.ndarray) and given.dtype.kind in "iuf"):

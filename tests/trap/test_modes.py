@@ -18,7 +18,7 @@ from qiskit_ising_compile.trap.mode_weights import (
     shaped_strength,
     weights_of,
 )
-from qiskit_ising_compile.trap.modes import Modes, uniform_mode
+from qiskit_ising_compile.trap.modes import Modes
 from tests.trap.motion import chain_modes
 
 HALF = math.sqrt(0.5)
@@ -28,6 +28,12 @@ PAIR = {
     "lamb_dicke": [0.07, 0.07],
     "rabi_frequency": 2e5,
 }
+
+
+def uniform_mode(modes):
+    """The mode that moves all ions alike. A weight of nθ on it alone turns every pair by θ."""
+    spreads = np.ptp(modes.vectors, axis=0)
+    return int(spreads.argmin()) if spreads.min() < 1e-10 else None
 
 
 def with_vectors(modes, vectors):

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -64,8 +65,13 @@ class Budget:
 
 
 @contextmanager
-def progress_bar(shown: bool) -> Iterator[Progress | None]:
-    """A bar on standard error that leaves one line behind where there is no terminal."""
+def progress_bar(shown: bool | None) -> Iterator[Progress | None]:
+    """A bar on standard error that leaves one line behind where there is no terminal.
+
+    None shows it only on a terminal.
+    """
+    if shown is None:
+        shown = bool(sys.stderr and sys.stderr.isatty())
     if not shown:
         yield None
         return

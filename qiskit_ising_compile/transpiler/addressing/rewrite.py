@@ -11,7 +11,7 @@ from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.transpiler import TransformationPass
 
-from ...circuit.gate import as_angle
+from ...circuit.gate import as_angle, keep_parameters
 from ...trap.clock import CLASSICAL
 from ...trap.timing import Timing, pair_angle
 from .check import check_addressed
@@ -48,9 +48,7 @@ def addressed(circuit: QuantumCircuit, timing: Timing) -> QuantumCircuit:
         if instruction is not None:
             result.append(_on_all_ions(instruction, circuit.qubits, timing), copy=False)
         straight = []
-    for parameter in circuit.parameters:  # Angles may cancel, yet the user still binds them.
-        if not result.has_parameter(parameter):
-            result.global_phase += 0 * parameter
+    keep_parameters(result, circuit)
     return result
 
 

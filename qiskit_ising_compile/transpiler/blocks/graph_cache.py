@@ -45,9 +45,7 @@ class _Solved:
 
     def serves(self, cost: Cost) -> bool:
         """A search keeps the exact sequences, and inexact ones only for prices near its own."""
-        if cost.miss is None or self.miss_price is None:
-            return cost.miss is None
-        return self.miss_price / 4 <= cost.miss <= self.miss_price * 4
+        return cost.miss is None or is_near(cost.miss, self.miss_price)
 
 
 class GraphCache:
@@ -116,6 +114,13 @@ def multiple(angles: Floats, weights: Floats) -> float:
     largest = np.abs(angles).argmax()
     factor = float(angles[largest] / weights[largest])
     return factor if (np.abs(factor * weights - angles) <= slack(angles)).all() else 0.0
+
+
+def is_near(miss_price: float | None, searched_at: float | None) -> bool:
+    """Whether a search at one price of the miss serves another. None stands for exact."""
+    if miss_price is None or searched_at is None:
+        return miss_price is searched_at
+    return searched_at / 4 <= miss_price <= searched_at * 4
 
 
 def is_sparse(edges: Mask) -> bool:

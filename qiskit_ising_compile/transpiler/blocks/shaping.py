@@ -15,7 +15,7 @@ from ...synthesis import Floats, Options, Pulses, ShapedSequence, rescaled, shap
 from ...trap.mode_weights import shaped_strength, weakest
 from ...trap.modes import Modes
 from ...trap.prices import Prices
-from .graph_cache import REMEMBERED, multiple
+from .graph_cache import REMEMBERED, is_near, multiple
 from .plan import Plan, plan_of
 
 _STRONGEST = 2.0
@@ -42,7 +42,7 @@ class Shaper:
         known = self._known[np.packbits(angles != 0).tobytes()]
         for solved in known:
             factor = multiple(angles.ravel(), solved.angles.ravel())
-            if factor and _is_near(rescaled(prices.cost, factor).miss, solved.miss_price):
+            if factor and is_near(rescaled(prices.cost, factor).miss, solved.miss_price):
                 break
         else:
             solved, factor = (
@@ -90,9 +90,3 @@ class Shaper:
         kept = thetas > 0
         plan = plan_of(Pulses(sequence.signs[kept], thetas[kept], "shaped"))
         return replace(plan, shapes=weights[kept] / thetas[kept, None])
-
-
-def _is_near(miss_price: float | None, searched_at: float | None) -> bool:
-    if miss_price is None or searched_at is None:
-        return miss_price is searched_at
-    return searched_at / 4 <= miss_price <= searched_at * 4

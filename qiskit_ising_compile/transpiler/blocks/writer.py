@@ -13,7 +13,7 @@ from qiskit.circuit.library import RYGate, RZGate, RZZGate
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.synthesis import OneQubitEulerDecomposer
 
-from ...circuit.gate import Angle
+from ...circuit.gate import Angle, keep_parameters
 from ...circuit.sequence_gates import sequence_gates
 from ...synthesis import Floats, Signs
 from ...trap.trap import Trap
@@ -109,10 +109,7 @@ class Writer:
         self._phase.add(phase)
         self._dag.global_phase = self._phase.total()
         circuit = dag_to_circuit(self._dag, copy_operations=False)
-        # Terms may cancel, yet the user still binds their parameters.
-        for parameter in self._source.parameters:
-            if not circuit.has_parameter(parameter):
-                circuit.global_phase += 0 * parameter
+        keep_parameters(circuit, self._source)
         return circuit
 
     def _write(
