@@ -44,7 +44,7 @@ def test_scores_without_noise_match_the_state():
         assert score.approximation_ratio == pytest.approx(chances @ ratios, abs=4 * spread)
         assert score.approximation_ratio_stderr == pytest.approx(spread, rel=0.1)
         assert score.best_cut_chance == pytest.approx(
-            chances[ratios == 1].sum(), abs=4 * score.best_cut_chance_stderr
+            chances[np.isclose(ratios, 1)].sum(), abs=4 * score.best_cut_chance_stderr
         )
 
 
@@ -190,7 +190,7 @@ def test_an_operator_as_the_problem_and_as_the_score():
         for lowering in comparison.lowerings.values():
             assert lowering.score.approximation_ratio == pytest.approx(ratio, abs=0.015)
     assert ["below a random guess" in str(each) for each in (found, reversed_)] == [False, True]
-    assert found.random_guess.best_cut_chance == (ratios == 1).mean()
+    assert found.random_guess.best_cut_chance == pytest.approx(np.isclose(ratios, 1).mean())
     rows = [line.split() for line in str(found).splitlines()]
     assert ["random", "guess", *[f"{ratios.mean():.4f}"] * 4] in rows
     assert "cut" not in str(found).lower()

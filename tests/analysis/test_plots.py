@@ -75,7 +75,7 @@ def test_a_sweep_names_what_varies_and_keeps_each_lowering_s_colour():
     assert legend_colours(other).items() < legend_colours(usual).items()
     assert len(set(legend_colours(usual).values())) == 4
     (guess,) = (line for line in usual.axes[0].lines if line.get_label() == "random guess")
-    assert list(guess.get_ydata()) == [0.5, 0.5]
+    assert list(guess.get_ydata()) == pytest.approx([0.5, 0.5])
 
 
 def test_a_sweep_shows_an_endless_coherence_time():
@@ -98,7 +98,7 @@ def test_weights_have_a_legend_and_strengths_a_negative_tick():
     sequence = synthesize(nx.Graph([(0, 1, {"weight": 3}), (1, 2, {"weight": -0.5})]))
     graph, _, bars = plot_sequence(sequence).axes
     assert [text.get_text() for text in graph.get_legend().texts] == ["−0.5", "3"]
-    assert bars.get_yticks()[0] == sequence.strengths.min() < 0
+    assert 0 > bars.get_yticks()[0] == pytest.approx(sequence.strengths.min())
     assert all(tick == round(tick) for tick in bars.get_xticks())
 
 

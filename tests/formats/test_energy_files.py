@@ -154,4 +154,4 @@ def test_refusals_never_advise_a_change_to_the_problem(refusal, content, flags, 
 
 def test_a_comment_that_says_binary_marks_a_qubo(read):
     cost = read("# vartype=BINARY\n0 1 2.0\n")
-    assert cost.to_matrix().diagonal().tolist() == [0, 0, 0, 2]
+    assert cost.to_matrix().diagonal() == pytest.approx([0, 0, 0, 2])

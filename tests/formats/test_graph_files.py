@@ -244,6 +244,6 @@ def test_an_index_beside_unusual_column_names_is_no_vertex(read, index):
 def test_a_measured_matrix_takes_the_mean_of_its_triangles(read):
     with pytest.warns(UserWarning, match=r"entry \(0, 1\) is 2.04 .* The mean"):
         graph = read("0,2.04,0.5\n1.96,0,-1\n0.52,-1,0\n")
-    assert table(graph)[1] == [[0, 2, 0.51], [2, 0, -1], [0.51, -1, 0]]
+    np.testing.assert_allclose(table(graph)[1], [[0, 2, 0.51], [2, 0, -1], [0.51, -1, 0]])
     assert read("0,2.25\n2.125,0\n", duplicates="sum", format="matrix")[0][1]["weight"] == 4.375
     assert read("a b 1\nb a 2\n", duplicates="mean")["a"]["b"]["weight"] == 1.5

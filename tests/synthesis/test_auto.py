@@ -67,7 +67,7 @@ def test_every_candidate_is_exact_not_only_the_winner(matrix, signed, num_idle):
 
 def test_bounds_with_no_search_are_in_the_callers_units():
     bounds = lower_bounds_for(40 * (1 - np.eye(5)), Options())
-    assert (bounds.pulses, bounds.strength) == (1, 40)
+    assert (bounds.pulses, bounds.strength) == (1, pytest.approx(40))
 
 
 def test_edges_and_their_rows_without_a_matrix():

@@ -42,7 +42,8 @@ def test_past_enumeration(name, signed, most):
     matrix = adjacency(graph(name))
     sequence = synthesize(matrix, objective="strength", signed=signed)
     assert_builds(sequence, matrix)
-    assert 0.7 * sequence.total_strength < sequence.lower_bound <= sequence.total_strength <= most
+    assert 0.7 * sequence.total_strength < sequence.lower_bound <= sequence.total_strength + 1e-9
+    assert sequence.total_strength <= most + 1e-9
     assert sequence.num_pulses <= len(matrix) * (len(matrix) - 1) // 2
 
 

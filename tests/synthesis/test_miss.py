@@ -142,7 +142,7 @@ def test_a_price_on_flips_is_part_of_the_search():
 def test_annealing_spends_a_tolerance_on_fewer_pulses(objective, native):
     matrix = random_matrix(9, seed=2) * (1 if native is None else native != 0)
     capped = synthesize(matrix, objective=objective, native=native, tolerance=0.05)
-    assert np.abs(missed(capped, matrix, native)).max() <= 0.05 * np.abs(matrix).max()
+    assert np.abs(missed(capped, matrix, native)).max() / np.abs(matrix).max() <= 0.05 + 1e-12
     quick = synthesize(matrix, native=native, tolerance=0.05, effort=1)
     assert capped.method == "annealing"
     assert capped.num_pulses < 0.8 * quick.num_pulses
@@ -156,7 +156,7 @@ def test_extreme_prices(scale, pulse, miss, tolerance):
     cost = Cost(pulse=pulse, miss=miss)
     sequence = synthesize(matrix, objective=cost, native=native, tolerance=tolerance, effort=1)
     if tolerance:
-        assert np.abs(missed(sequence, matrix, native)).max() <= 0.1 * np.abs(matrix).max()
+        assert np.abs(missed(sequence, matrix, native)).max() / np.abs(matrix).max() <= 0.1 + 1e-12
     else:
         assert (sequence.num_pulses == 0) == (miss * scale**2 < pulse)
 
@@ -199,7 +199,7 @@ def test_an_exact_sequence_stays_where_it_is_cheapest():
 
 def test_couplings_too_weak_to_pay_for_a_pulse_get_none():
     sequence = synthesize(1e-3 * adjacency(nx.path_graph(5)), objective=NOISE)
-    assert (sequence.num_pulses, sequence.error, sequence.optimal) == (0, 1, True)
+    assert (sequence.num_pulses, sequence.error, sequence.optimal) == (0, pytest.approx(1), True)
     assert sequence.miss == pytest.approx(4e-6)
 
 

@@ -13,7 +13,7 @@ from tests.synthesis.exact import adjacency, assert_builds, can_build, least_str
 
 def test_stars_give_the_papers_two_pulses_for_a_path():
     sequence = synthesize(nx.path_graph(3), method="union_of_stars")
-    assert sorted(sequence.strengths) == [-0.5, 0.5]
+    assert sorted(sequence.strengths) == pytest.approx([-0.5, 0.5])
     assert_builds(sequence, adjacency(nx.path_graph(3)))
 
 

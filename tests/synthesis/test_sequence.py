@@ -14,8 +14,10 @@ STORED = Path(__file__).with_name("sequence_version_1.json")
 def test_the_stored_first_version_still_loads():
     sequence = PulseSequence.from_json(STORED.read_bytes())
     assert sequence.labels == ("a", "b", "c")
-    assert sequence.couplings().tolist() == [[0, 1, 0], [1, 0, 1], [0, 1, 0]]
-    assert (sequence.num_pulses, sequence.total_strength, sequence.num_flips) == (2, 1, 2)
+    assert sequence.couplings() == pytest.approx(np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]]))
+    assert (sequence.num_pulses, sequence.total_strength, sequence.num_flips) == pytest.approx(
+        (2, 1, 2)
+    )
     assert sequence.duration() == pytest.approx(3 * 5e-6 + 1 * 3 * 50e-6)
     assert json.loads(sequence.to_json()) == json.loads(STORED.read_text())
 

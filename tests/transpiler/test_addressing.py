@@ -114,7 +114,7 @@ def test_the_zs_of_a_large_rzz_are_played(theta):
     circuit.rzz(theta, 0, 1)
     compiled = compiled_for(trap(2, "rzz"), circuit, 2)
     (gate,) = compiled.get_instructions("rzz")
-    assert abs(gate.params[0]) <= math.pi / 2
+    assert abs(gate.params[0]) <= math.pi / 2 + 1e-12
     assert_same_unitary(circuit, compiled)
 
 

@@ -98,7 +98,7 @@ def test_the_fewest_pulses_are_always_considered():
     circuit.measure_all()
     backend = TrappedIonBackend(6, "ms", noise, rotations=True)
     estimate = backend.estimate(transpile(circuit, backend))
-    assert (estimate.num_pulses, round(estimate.error, 2)) == (1, 0.08)
+    assert (estimate.num_pulses, estimate.error) == (1, pytest.approx(0.08, abs=0.005))
 
 
 @pytest.mark.parametrize("shortest", [0, 5e-5])

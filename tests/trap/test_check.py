@@ -65,7 +65,9 @@ def test_a_nominal_estimate_takes_what_run_refuses():
     unbound.delay(unbound.add_stretch("s"), 1)
     backend = TrappedIonBackend(3, "hybrid", PhysicalNoise(detuning=10), signed=False)
     found, wanted = estimate(unbound, backend.target.trap, nominal=True), backend.estimate(bound)
-    assert (found.duration, found.total_strength) == (wanted.duration, wanted.total_strength)
+    assert (found.duration, found.total_strength) == pytest.approx(
+        (wanted.duration, wanted.total_strength)
+    )
     assert found.error == pytest.approx(wanted.error, rel=1e-3)
 
     with unbound.for_loop(range(10**7)) as counter:

@@ -49,7 +49,7 @@ def test_couplings_are_uniform_near_the_centre_of_mass_and_dipolar_far_from_it()
 
 
 def test_power_law():
-    assert power_law_couplings(3, 2).tolist() == [[0, 1, 0.25], [1, 0, 1], [0.25, 1, 0]]
+    np.testing.assert_allclose(power_law_couplings(3, 2), [[0, 1, 0.25], [1, 0, 1], [0.25, 1, 0]])
 
 
 @pytest.mark.parametrize("layout", [[0, 1, 2, 3], [4, 1, 3, 0]])

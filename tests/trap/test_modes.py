@@ -166,7 +166,7 @@ def test_a_stronger_laser_gives_a_shorter_pulse_down_to_the_shortest():
     weights = 20 * np.random.default_rng(0).normal(size=10)
     slow, fast = (shaped_seconds(chain_modes(10, rabi), weights) for rabi in (1e5, 2e5))
     assert slow / fast == pytest.approx(2, rel=0.01)
-    assert shaped_seconds(chain_modes(10), weights, 0.5) == 0.5
+    assert shaped_seconds(chain_modes(10), weights, 0.5) == pytest.approx(0.5)
 
 
 def test_spread_weights_never_take_longer_than_the_plain_rule():

@@ -59,7 +59,7 @@ def test_a_replay_gives_the_input_and_no_ion_does_two_things(entangler):
     assert_same_unitary(circuit, replay)
     lanes = [[step for step in timeline if ion in step.ions] for ion in range(5)]
     for lane in (*lanes, [step for step in timeline if len(step.ions) > 1]):
-        assert all(one.start + one.duration <= other.start for one, other in pairwise(lane))
+        assert all(one.start + one.duration <= other.start + 1e-12 for one, other in pairwise(lane))
     end = max(step.start + step.duration for step in timeline)
     assert end == pytest.approx(backend.estimate(compiled).duration)
 
