@@ -18,6 +18,19 @@ FULL_ANGLE = math.pi / 2
 """θ of a fully entangling pulse, which has strength 1."""
 
 
+class _Pairs(QuantumCircuit):
+    """A pulse's definition, which Qiskit's OpenQASM 3 exporter refuses while θ is unbound.
+
+    The exporter takes the parameters of a definition for those of its gate whenever they are as
+    many, and so would apply 2·γ twice. It raises an error where their numbers differ.
+    """
+
+    @property
+    def num_parameters(self) -> int:
+        count = super().num_parameters
+        return count + (count == 1)
+
+
 class PulseGate(Gate):
     """A gate on each pair, at the angle θ·J_ij. No matrix: level 3 would build it in full."""
 
@@ -40,7 +53,7 @@ class PulseGate(Gate):
         Gate.__init__(self, self.pulse_name, int(num_qubits), [theta], label=label)
 
     def _define(self) -> None:
-        definition = QuantumCircuit(self.num_qubits)
+        definition = _Pairs(self.num_qubits)
         for first, second, coupling in coupled_pairs(self.num_qubits, self.native):
             definition.append(self.pair_gate(self.params[0] * coupling), [first, second])
         self.definition = definition

@@ -11,7 +11,7 @@ from qiskit.circuit.library import RGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 
-from .gate import Angle, is_from_library
+from .gate import Angle, PulseGate, is_from_library
 
 GLOBAL_R = "global_r"
 
@@ -38,7 +38,8 @@ def read_global_r(gate: Operation) -> tuple[Angle, Angle] | None:
     """
     if isinstance(gate, GlobalRGate):
         return gate.params[0], gate.params[1]
-    if not isinstance(gate, Gate) or is_from_library(gate) or gate.definition is None:
+    is_known = isinstance(gate, PulseGate) or is_from_library(gate)  # And slow to define.
+    if is_known or not isinstance(gate, Gate) or gate.definition is None:
         return None
     steps = gate.definition.data
     ions = {each.qubits for each in steps if len(each.qubits) == 1}

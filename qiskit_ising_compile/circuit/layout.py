@@ -61,13 +61,17 @@ def with_record(metadata: dict[str, Any], positions: Positions) -> dict[str, Any
     return {**others, METADATA_KEY: json.dumps({"version": _VERSION, **positions._asdict()})}
 
 
-def with_layout_recorded(circuit: QuantumCircuit) -> QuantumCircuit:
-    """For a circuit that an earlier release or another backend laid out."""
-    if circuit.layout is None:
-        return circuit
+def positions_of(circuit: QuantumCircuit) -> Positions | None:
+    """None if it has no layout."""
     try:
-        positions = Positions.of(circuit.layout)
-    except AttributeError:  # OpenQASM's physical qubits give a layout that only names the wires.
+        return Positions.of(circuit.layout)
+    except AttributeError:  # Also for OpenQASM's physical qubits, whose layout only names wires.
+        return None
+
+
+def with_layout_recorded(circuit: QuantumCircuit) -> QuantumCircuit:
+    """For a circuit that another backend laid out."""
+    if (positions := positions_of(circuit)) is None:
         return circuit
     result = circuit.copy()
     result.metadata = with_record(circuit.metadata, positions)

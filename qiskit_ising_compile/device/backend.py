@@ -35,7 +35,7 @@ from ..trap.noise import DepolarizingNoise, Noise
 from ..trap.timeline import Step, timeline
 from ..trap.timing import Timing
 from ..trap.trap import ADDRESSINGS, ENTANGLERS, Trap
-from .job import run_circuits
+from .job import playable, run_circuits
 from .trap_file import read_trap
 
 _NO_NOISE = DepolarizingNoise(0)
@@ -165,14 +165,14 @@ class TrappedIonBackend(BackendV2):
 
     @classmethod
     def _default_options(cls) -> Options:
-        return Options(shots=1024, memory=False, seed_simulator=None)
+        return Options(shots=1024, memory=False, seed_simulator=None, method="automatic")
 
     def get_translation_stage_plugin(self) -> str:
         return "ising" if self._trap.has_pulses else "ising_pairwise"
 
     def estimate(self, circuit: QuantumCircuit) -> Estimate:
         """An `Estimate` of one shot of a compiled and bound circuit, with no simulation."""
-        return estimate(circuit, self._trap)
+        return estimate(playable(circuit, self._trap), self._trap)
 
     def timeline(self, circuit: QuantumCircuit) -> list[Step]:
         """Every operation of a compiled and bound circuit, in order of start.
@@ -180,7 +180,7 @@ class TrappedIonBackend(BackendV2):
         Each is a `Step`. Barriers are left out, boxes are opened and ``for`` loops are written out.
         Other control flow has no fixed timeline, and raises ``QiskitError``.
         """
-        return timeline(circuit, self._trap)
+        return timeline(playable(circuit, self._trap), self._trap)[0]
 
     def save_timeline(self, compiled: QuantumCircuit, path: str | os.PathLike[str]) -> None:
         """Write the `timeline` as ``.json`` or ``.csv``, or draw it.
@@ -211,8 +211,10 @@ class TrappedIonBackend(BackendV2):
         return Drives(self.modes)
 
     def run(self, run_input: QuantumCircuit | Iterable[QuantumCircuit], **options: Any) -> JobV1:
-        """Simulate compiled circuits. The options are ``shots``, ``memory``, ``seed_simulator``.
+        """Simulate compiled circuits.
 
+        The options are ``shots``, ``memory``, ``seed_simulator`` and ``method``. That is
+        ``"automatic"`` for the quickest simulator, or ``"aer"`` for Aer whatever it takes.
         Options that other libraries pass for plain counts are taken too, such as ``meas_level=2``.
 
         Raises:

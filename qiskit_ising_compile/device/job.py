@@ -16,7 +16,9 @@ from qiskit.exceptions import QiskitError
 from qiskit.providers import BackendV2, JobStatus, JobV1
 from qiskit.result import Result
 
-from ..synthesis import check_integer
+from ..synthesis import check_choice, check_integer
+from ..transpiler.addressing.rewrite import with_basis_changes_addressed
+from ..trap.check import check_size
 from ..trap.commands import check_unrolled_size
 from ..trap.schedule import schedule
 from ..trap.trap import Trap
@@ -49,6 +51,11 @@ def reporting_shots(listener: Callable[[float], object]) -> Iterator[None]:
         _listener.reset(token)
 
 
+def playable(circuit: QuantumCircuit, trap: Trap) -> QuantumCircuit:
+    check_size(circuit, trap)
+    return with_basis_changes_addressed(circuit, trap)
+
+
 def run_circuits(
     backend: BackendV2,
     trap: Trap,
@@ -57,23 +64,30 @@ def run_circuits(
 ) -> JobV1:
     from .simulation.simulate import check_runnable, simulate  # Aer takes a while to load.
 
-    shots, memory, seed = _read_options(dict(backend.options), options)
+    shots, memory, seed, method = _read_options(dict(backend.options), options)
     is_list = isinstance(circuits, Iterable) and not isinstance(circuits, QuantumCircuit)
-    schedules = [schedule(circuit, trap) for circuit in (circuits if is_list else [circuits])]
+    each = circuits if is_list else [circuits]
+    schedules = [schedule(playable(circuit, trap), trap) for circuit in each]
     for played in schedules:
         check_unrolled_size(played.circuit)
-        check_runnable(played, trap)
+        check_runnable(played, trap, method == "aer")
+
+    def advance(share: float) -> None:
+        _listener.get()(share * shots)
+
     experiments, rngs = [], np.random.default_rng(seed).spawn(len(schedules))
     for played, rng in zip(schedules, rngs, strict=True):
-        outcomes = simulate(played, trap, shots, rng, lambda share: _listener.get()(share * shots))
+        outcomes = simulate(played, trap, shots, rng, advance, method == "aer")
         if not outcomes:
             warnings.warn("The circuit measures nothing, so it has no counts.", stacklevel=3)
         experiments.append(_experiment(played.circuit, outcomes, shots, memory))
     return FinishedJob(backend, experiments)
 
 
-def _read_options(defaults: dict[str, Any], given: dict[str, Any]) -> tuple[int, bool, int | None]:
-    """The shots, the memory and the seed. An option that is None counts as not given."""
+def _read_options(
+    defaults: dict[str, Any], given: dict[str, Any]
+) -> tuple[int, bool, int | None, str]:
+    """The shots, memory, seed and method. An option that is None counts as not given."""
     for name, value in given.items():
         if name in _PLAIN_COUNTS:
             allowed, reason = _PLAIN_COUNTS[name]
@@ -83,13 +97,19 @@ def _read_options(defaults: dict[str, Any], given: dict[str, Any]) -> tuple[int,
             raise QiskitError(f"Unknown option {name!r}. run takes {', '.join(defaults)}.")
     options = defaults | {name: value for name, value in given.items() if value is not None}
     try:
+        check_choice("method", options["method"], ("automatic", "aer"))
         check_integer("shots", options["shots"], least=1)
         check_integer("shots", options["shots"], least=1, most=MAX_SHOTS)
         if options["seed_simulator"] is not None:
             check_integer("seed_simulator", options["seed_simulator"])
     except (TypeError, ValueError) as error:
         raise QiskitError(str(error)) from error
-    return int(options["shots"]), bool(options["memory"]), options["seed_simulator"]
+    return (
+        int(options["shots"]),
+        bool(options["memory"]),
+        options["seed_simulator"],
+        options["method"],
+    )
 
 
 class FinishedJob(JobV1):

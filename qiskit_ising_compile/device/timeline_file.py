@@ -5,17 +5,23 @@ from __future__ import annotations
 import csv
 import io
 import json
+import math
 import os
 import uuid
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import numpy as np
 from qiskit.circuit import QuantumCircuit
 
+from ..circuit.layout import Positions, positions_of
 from ..circuit.reports import total_miss
-from ..trap.timeline import Step
+from ..trap.mode_weights import weights_of
+from ..trap.timeline import Step, timeline
+from ..trap.trap import Trap
 from .backend import TrappedIonBackend, drives_of
+from .job import playable
 from .timeline_plot import plot_timeline
 from .trap_file import trap_keys
 
@@ -26,6 +32,8 @@ PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 TIMELINE_SUFFIXES = (".csv", ".json", *PLOT_SUFFIXES)
 QAOA_KEY = "ising_qaoa"
 """In the metadata of a QAOA circuit that this package built: its ``gammas`` and ``betas``."""
+LABELS_KEY = "ising_labels"
+"""In that of a circuit for a graph: the name of each qubit's vertex."""
 FROM_ZEROS = "It may match the input only from all zeros, or only in measured counts."
 
 _COLUMNS = ("name", "ions", "angle", "start", "duration", "clbit", "phase")
@@ -64,18 +72,35 @@ def timeline_bytes(
     circuit: QuantumCircuit, backend: TrappedIonBackend, suffix: str, has_rotations: bool
 ) -> bytes:
     """``has_rotations`` says that the circuit was compiled with ``rotations=True``."""
-    steps = backend.timeline(circuit)
+    trap = backend.target.trap
+    steps, phase = timeline(playable(circuit, trap), trap)
     if suffix in PLOT_SUFFIXES:
         return picture_bytes(plot_timeline(steps), suffix)
     if suffix == ".csv":
-        rows = [_row(step) | {"ions": " ".join(map(str, step.ions))} for step in steps]
-        return csv_bytes([_COLUMNS, *(row.values() for row in rows)])
-    document = _document(circuit, backend, steps, [FROM_ZEROS] * has_rotations)
+        return csv_bytes(_table(steps, trap))
+    document = _document(circuit, backend, steps, phase, [FROM_ZEROS] * has_rotations)
     return f"{json.dumps(document, allow_nan=False)}\n".encode()
 
 
+def _table(steps: list[Step], trap: Trap) -> Iterator[Iterable[object]]:
+    """On a trap with modes, a pulse has their weights. Only a plain one has an angle too."""
+    num_modes = len(trap.modes.frequencies) if trap.modes and trap.has_pulses else 0
+    yield *_COLUMNS, *(f"mode {mode}" for mode in range(num_modes))
+    for step in steps:
+        row, weights = _row(step) | {"ions": " ".join(map(str, step.ions))}, [None] * num_modes
+        if trap.modes and (couplings := step.couplings) is not None:
+            weights = np.asarray(weights_of(trap.modes, couplings)).tolist()
+            if not np.allclose(couplings, trap.interaction.couplings * (step.angle or 0), 1e-9, 0):
+                row["angle"] = None
+        yield *row.values(), *weights
+
+
 def _document(
-    circuit: QuantumCircuit, backend: TrappedIonBackend, steps: list[Step], notes: list[str]
+    circuit: QuantumCircuit,
+    backend: TrappedIonBackend,
+    steps: list[Step],
+    phase: float,
+    notes: list[str],
 ) -> dict[str, Any]:
     rows = [_row(step) for step in steps]
     meanings = {step.name: _MEANINGS[step.name] for step in steps}
@@ -99,8 +124,9 @@ def _document(
         "native": None if backend.native is None else backend.native.tolist(),
         "trap": trap_keys(backend.target.trap, backend.noise),
         "qaoa": qaoa,
+        "labels": circuit.metadata.get(LABELS_KEY),
         "layout": layout_of(circuit),
-        "global_phase": float(circuit.global_phase),
+        "global_phase": phase % math.tau,
         "miss": total_miss(circuit) or None,
         "steps": rows,
     }
@@ -112,11 +138,8 @@ def _row(step: Step) -> dict[str, object]:
 
 def layout_of(circuit: QuantumCircuit) -> dict[str, list[int]]:
     """The ion of each of the input's qubits, at the ``start`` and at the ``end``."""
-    if (layout := circuit.layout) is None:
-        ions = list(range(circuit.num_qubits))
-        return {"start": ions, "end": ions}
-    start = layout.initial_index_layout(filter_ancillas=True)
-    return {"start": start, "end": layout.final_index_layout()}
+    start, end, count = positions_of(circuit) or Positions.unmoved(circuit.num_qubits)
+    return {"start": [*start[:count]], "end": [*end[:count]]}
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:

@@ -34,6 +34,7 @@ from ..trap.noise import (
 )
 from ..trap.timing import DT, FRAME_CHANGES, Timing
 from ..trap.trap import Trap
+from .addressing.rewrite import BASIS_CHANGES
 from .choices import Choices, keeps_wide_rotations
 
 PAULI_ROTATION = "pauli_product_rotation"
@@ -106,10 +107,11 @@ def build_target(trap: Trap, choices: Choices) -> TrapTarget:
 
     one_ion, faultless = trap.timing.one_ion_seconds, [*FRAME_CHANGES, "reset"]
     if trap.addressing == "z":
-        # Qiskit's init stage needs one more gate to take larger ones apart, and the plugin removes
-        # it. Later stages bring in none, since H and RZ are not among their Euler bases.
-        one_ion = {name: one_ion[name] for name in ("h", "measure", "reset")}
-        one_ion, faultless = dict.fromkeys(FRAME_CHANGES, trap.timing.z_flip) | one_ion, ["reset"]
+        # Qiskit's init stage needs H to take larger gates apart, and the plugin removes it. Later
+        # stages bring in none, since H and RZ are not among their Euler bases.
+        one_ion = {name: one_ion[name] for name in ("measure", "reset")}
+        one_ion |= dict.fromkeys([*FRAME_CHANGES, *BASIS_CHANGES], trap.timing.z_flip)
+        faultless = ["reset"]
         target.add_instruction(GlobalRGate, name=GLOBAL_R)
     for name, seconds in one_ion.items():
         channels = [] if name in faultless else after_single_qubit_gate(noise, 0)

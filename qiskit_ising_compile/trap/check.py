@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from typing import Any
 
 from qiskit.circuit import (
@@ -18,18 +18,21 @@ from qiskit.circuit import (
     Reset,
     Store,
 )
-from qiskit.circuit.library import RZZGate
+from qiskit.circuit.library import RZZGate, ZGate
 from qiskit.exceptions import QiskitError
 from qiskit.quantum_info import Operator
 from qiskit.utils import apply_prefix
 
+from ..circuit.gate import FULL_ANGLE
 from ..circuit.global_rotation import GLOBAL_R, read_global_r
 from ..circuit.nesting import check_nesting
 from ..circuit.nominal import nominal as nominal_value
 from .commands import Command, Routine
 from .events import JUMPS
-from .timing import DT, FRAME_CHANGES, pair_strength
+from .timing import DT, FRAME_CHANGES
 from .trap import Trap
+
+_ROUNDING = 1e-9
 
 
 class UnplayableError(QiskitError):
@@ -57,16 +60,37 @@ def check(routine: Routine, trap: Trap, *, nominal: bool = False) -> None:
     ``nominal`` takes any angle or delay, with a stand-in for each value that is not known yet.
     """
     for each in routine.with_bodies():
-        for command in each.commands:
-            _identify(command, trap, nominal)
+        each.commands = [
+            part for command in each.commands for part in _as_played(command, trap, nominal)
+        ]
     if routine.circuit.parameters and not nominal:
         raise _unbound(routine.circuit.parameters)
 
 
-def _identify(command: Command, trap: Trap, nominal: bool) -> None:
+def _as_played(command: Command, trap: Trap, nominal: bool) -> Iterator[Command]:
+    """RZZ(θ + π) is RZZ(θ) and a Z on both ions, times −i."""
+    half_turns = _identify(command, trap, nominal)
+    yield command
+    for ion in command.ions if half_turns % 2 else ():
+        yield from _as_played(Command(CircuitInstruction(ZGate()), "z", [ion], {}), trap, nominal)
+
+
+def _shorten(command: Command, period: float) -> int:
+    """Take whole periods off the angle, and return their number."""
+    if command.angle is None or abs(command.angle) <= period / 2 + _ROUNDING:
+        return 0
+    # Sine and cosine keep the digits of a huge angle.
+    angle = 2 * math.atan2(math.sin(command.angle / 2), math.cos(command.angle / 2))
+    count = round(angle / period)
+    command.angle, command.global_phase = angle - count * period, -count * period / 2
+    return count
+
+
+def _identify(command: Command, trap: Trap, nominal: bool) -> int:
+    """Returns the multiples of π that an RZZ has lost."""
     instruction, timing = command.instruction, trap.timing
     number = _nominal_number if nominal else _number
-    name = command.name
+    name, half_turns = command.name, 0
     if instruction.is_standard_gate() and name in timing.one_ion_seconds:
         command.angle = number(params[0]) if (params := instruction.params) else None
         command.duration = timing.one_ion_seconds[name]
@@ -74,12 +98,14 @@ def _identify(command: Command, trap: Trap, nominal: bool) -> None:
             if name not in FRAME_CHANGES:
                 raise _unplayable(command, trap)
             command.is_addressed = True
+            _shorten(command, math.tau)
             command.duration = timing.z_seconds(math.pi if command.angle is None else command.angle)
     elif name == trap.pair_gate and (
         instruction.is_standard_gate() or _is_rzz(instruction, number)
     ):
         command.angle = number(params[0]) if (params := instruction.params) else None
-        command.strength = 1.0 if command.angle is None else pair_strength(command.angle)
+        half_turns = _shorten(command, math.pi)
+        command.strength = 1.0 if command.angle is None else abs(command.angle) / FULL_ANGLE
         command.duration = timing.pair_seconds(command.strength)
     elif isinstance(operation := instruction.operation, Measure | Reset):
         command.duration = timing.measure if isinstance(operation, Measure) else timing.reset
@@ -103,6 +129,7 @@ def _identify(command: Command, trap: Trap, nominal: bool) -> None:
         command.name, command.ions = trap.interaction.name, range(trap.num_ions)
         command.pulse, command.angle = pulse, pulse.theta
         command.strength, command.duration = pulse.strength, pulse.seconds
+    return half_turns
 
 
 def _unplayable(command: Command, trap: Trap) -> QiskitError:

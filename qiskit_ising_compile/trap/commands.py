@@ -24,6 +24,7 @@ from qiskit.circuit import (
 )
 from qiskit.exceptions import QiskitError
 
+from ..circuit.nominal import nominal
 from .events import Pulse
 
 MAX_UNROLLED = 1_000_000
@@ -46,8 +47,11 @@ class Command:
     """A box with a duration ends in a delay, which fills what these commands leave of it."""
 
     angle: float | None = None
+    """As the trap plays it, which is the short way round for an RZZ or an addressed Z."""
     phase: float | None = None
     """Of a global rotation."""
+    global_phase: float = 0.0
+    """What going the short way round leaves out."""
     is_addressed: bool = False
     """Whether it is a Z that takes a beam, and errs."""
     pulse: Pulse | None = None
@@ -102,7 +106,11 @@ def read_commands(circuit: QuantumCircuit, *, bind_counters: bool = True) -> Rou
 
 def _opened(box: Command) -> list[Command]:
     """Its contents. A duration also makes its ions start together, and wait until it is over."""
-    contents, box.bodies = box.bodies[0].commands, ()
+    (body,), box.bodies = box.bodies, ()
+    contents = body.commands
+    if phase := body.circuit.global_phase:
+        gate = CircuitInstruction(Barrier(0))
+        contents.append(Command(gate, "barrier", (), {}, global_phase=nominal(phase)))
     if box.instruction.operation.duration is None:
         return contents
     barrier = CircuitInstruction(Barrier(len(box.ions)))

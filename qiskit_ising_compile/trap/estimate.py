@@ -10,6 +10,7 @@ from itertools import chain
 import numpy as np
 from qiskit.circuit import ForLoopOp, QuantumCircuit
 
+from ..circuit.gate import FULL_ANGLE
 from ..circuit.reports import total_miss
 from ..synthesis import Floats
 from .clock import timed
@@ -19,7 +20,6 @@ from .events import Channels, Event, Precession, Pulse, hazard
 from .noise import drifts, readout_error
 from .prices import MISS_HAZARD
 from .schedule import final_measurements, stream
-from .timing import pair_strength
 from .trap import Trap
 
 
@@ -100,5 +100,5 @@ def _totals(
             all_hazard += readout
         elif name == trap.pair_gate:
             num_pairwise += 1
-            strength += pair_strength(event.operation.params[0]) if name == "rzz" else 1
+            strength += abs(event.operation.params[0]) / FULL_ANGLE if name == "rzz" else 1
     return nested + np.array([seconds, all_hazard, num_pulses, num_pairwise, strength])

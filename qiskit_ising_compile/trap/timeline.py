@@ -23,7 +23,7 @@ class Step:
     ions: tuple[int, ...]
     """A pulse lists every ion, and a CX its control first."""
     angle: float | None
-    """In radians, or None."""
+    """In radians, or None. An RZZ lies within ±π/2, and an addressed Z within ±π."""
     start: float
     """From the start of the shot."""
     duration: float
@@ -52,24 +52,33 @@ class Step:
         return mine is None or theirs is None or np.array_equal(mine, theirs)
 
 
-def timeline(circuit: QuantumCircuit, trap: Trap) -> list[Step]:
+def timeline(circuit: QuantumCircuit, trap: Trap) -> tuple[list[Step], float]:
+    """The steps, and the global phase that they lack of the circuit's unitary."""
     routine = timed(circuit, trap)
     check_unrolled_size(circuit)
     steps: list[Step] = []
-    _write(routine, 0.0, circuit, steps)
+    phases: list[float] = []
+    _write(routine, 0.0, circuit, steps, phases)
     # The sort is stable, so an RZ stays ahead of the gate that starts with it.
-    return sorted(steps, key=lambda step: step.start)
+    return sorted(steps, key=lambda step: step.start), sum(phases)
 
 
-def _write(routine: Routine, offset: float, outermost: QuantumCircuit, steps: list[Step]) -> float:
+def _write(
+    routine: Routine,
+    offset: float,
+    outermost: QuantumCircuit,
+    steps: list[Step],
+    phases: list[float],
+) -> float:
     """Add the steps of a routine that starts at ``offset``, and return when it ends."""
     origin = 0.0  # The routine's own clock reads this at ``offset``.
+    phases += [float(routine.circuit.global_phase), *(c.global_phase for c in routine.commands)]
     for command in routine.commands:
         start = offset + (command.start - origin)
         if command.name == "for_loop":
             offset, origin = start, command.start
             for body in each_round(command.instruction.operation, command.bodies):
-                offset = _write(body, offset, outermost, steps)
+                offset = _write(body, offset, outermost, steps, phases)
         elif command.name in CLASSICAL:
             raise QiskitError(
                 f"A timeline is one fixed list of operations, and cannot hold '{command.name}'. "

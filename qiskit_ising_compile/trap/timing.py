@@ -8,7 +8,6 @@ from functools import cached_property
 
 import numpy as np
 
-from ..circuit.gate import FULL_ANGLE
 from ..synthesis import FLIP_SECONDS, STRENGTH_SECONDS_PER_ION, Floats, check_integer, check_number
 
 DT = 1e-9
@@ -66,8 +65,8 @@ class Timing:
         }
 
     def z_seconds(self, angle: float) -> float:
-        """Of an addressed Z, which goes the short way round."""
-        return abs(math.remainder(angle, math.tau)) / math.pi * self.z_flip
+        """Of an addressed Z between −π and π."""
+        return abs(angle) / math.pi * self.z_flip
 
     def z_layer_seconds(self, angles: Floats) -> float:
         """Of Zs between −π and π on different ions, if the beams can share them evenly."""
@@ -86,15 +85,6 @@ class Timing:
 
     def pair_exposure(self, strength: float) -> float:
         return max(strength, self.shortest_pulse / self.pair)
-
-
-def pair_strength(theta: float) -> float:
-    return abs(pair_angle(theta)) / FULL_ANGLE
-
-
-def pair_angle(theta: float) -> float:
-    """What the trap plays of an RZZ: RZZ(θ + π) is RZZ(θ) and two Z gates, which are free."""
-    return math.remainder(theta, math.pi)
 
 
 def time_unit(seconds: float) -> tuple[str, float]:

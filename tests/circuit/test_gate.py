@@ -1,13 +1,14 @@
 import pickle
+from contextlib import nullcontext
 
 import numpy as np
 import pytest
-from qiskit import QuantumCircuit
+from qiskit import QuantumCircuit, qasm3, transpile
 from qiskit.circuit import Parameter
 from qiskit.circuit.library import MSGate
 from qiskit.quantum_info import Operator
 
-from qiskit_ising_compile import GlobalIsingGate
+from qiskit_ising_compile import GlobalIsingGate, TrappedIonBackend
 from qiskit_ising_compile.circuit.gate import GlobalMSGate
 
 NATIVE = np.array([[0, 1, 0.3], [1, 0, -0.5], [0.3, -0.5, 0]])
@@ -51,3 +52,20 @@ def test_bad_input():
         GlobalIsingGate(0, 0.1)
     with pytest.raises(ValueError, match="for 3 ions, not 4"):
         GlobalIsingGate(4, 0.1, native=NATIVE)
+
+
+@pytest.mark.parametrize("entangler", ["global_ising", "ms"])
+@pytest.mark.parametrize("kind", ["multiple", "partly bound", "substituted", "loop"])
+def test_qiskit_refuses_to_export_an_unbound_pulse(entangler, kind):
+    circuit, (a, b) = QuantumCircuit(3), map(Parameter, "ab")
+    with circuit.for_loop(range(1, 4)) if kind == "loop" else nullcontext(a) as value:
+        circuit.rzz(0.3 * value * (b if kind == "partly bound" else 1), 0, 1)
+    compiled = transpile(circuit, TrappedIonBackend(3, entangler))
+    compiled.decompose()  # The definitions are kept, and bound in place.
+    values = {"partly bound": {b: 2}, "substituted": {a: 2 * b}}.get(kind, {})
+    circuit, compiled = (each.assign_parameters(values) for each in (circuit, compiled))
+    with pytest.raises(qasm3.QASM3ExporterError, match="parameter mismatch"):
+        qasm3.dumps(compiled)
+    if kind != "loop":
+        wanted = Operator(circuit.assign_parameters([0.7]))
+        assert wanted.equiv(qasm3.loads(qasm3.dumps(compiled.assign_parameters([0.7]))))

@@ -6,7 +6,8 @@ from functools import reduce
 import networkx as nx
 import numpy as np
 import pytest
-from qiskit import transpile
+from qiskit import QuantumCircuit, qasm2, qasm3, transpile
+from qiskit.circuit import Parameter
 from qiskit.quantum_info import Operator
 
 from qiskit_ising_compile import (
@@ -21,7 +22,7 @@ from qiskit_ising_compile import (
 )
 from qiskit_ising_compile.cli.command import main
 from qiskit_ising_compile.device.backend import keywords_of
-from tests.reference import qaoa
+from tests.reference import num_pulses, qaoa
 
 MODES = Modes.of_chain(IonChain(4, axial_frequency=0.4e6, radial_frequency=3e6), rabi_frequency=2e5)
 TRAPS = {
@@ -130,3 +131,58 @@ def test_a_picture_is_saved_and_another_ending_is_refused(tmp_path):
     assert "addressed Z" in picture
     with pytest.raises(ValueError, match=r"timeline\.txt must end in one of \.csv \.json"):
         backend.save_timeline(compiled, tmp_path / "timeline.txt")
+
+
+@pytest.mark.parametrize("addressing", ["full", "z"])
+@pytest.mark.parametrize("angle", [3.0, -2.0, 5.5, 9.0, 0.4])
+def test_an_angle_that_is_bound_late_is_listed_as_it_is_played(addressing, angle, tmp_path):
+    circuit, unbound = QuantumCircuit(2), Parameter("g")
+    circuit.rzz(unbound, 0, 1)
+    circuit.rz(2 * unbound, 0)
+    backend = TrappedIonBackend(2, "rzz", addressing=addressing)
+    document = saved(
+        backend, transpile(circuit, backend).assign_parameters([angle]), tmp_path / "t.json"
+    )
+    wanted = Operator(circuit.assign_parameters([angle])).data
+    np.testing.assert_allclose(replayed(document), wanted, atol=1e-9)
+    gate, *zs = document["steps"]
+    assert gate["angle"] == pytest.approx(math.remainder(angle, math.pi))
+    assert gate["duration"] == pytest.approx(abs(gate["angle"]) / (math.pi / 2) * 100e-6)
+    for step in zs:
+        seconds = abs(step["angle"] or math.pi) / math.pi * 20e-6
+        assert step["duration"] == pytest.approx(seconds * (addressing == "z"))
+
+
+def test_the_phases_of_loops_and_boxes_count(tmp_path):
+    body, circuit = QuantumCircuit(2, global_phase=0.3), QuantumCircuit(2)
+    body.rzz(2.5, 0, 1)
+    circuit.for_loop(range(3), None, body, [0, 1], [])
+    circuit.box(body, [0, 1], [])
+    document = saved(TrappedIonBackend(2, "rzz"), circuit, tmp_path / "t.json")
+    np.testing.assert_allclose(replayed(document), Operator(body).power(4).data, atol=1e-9)
+
+
+def test_a_csv_gives_the_shape_of_each_pulse(tmp_path):
+    graph = nx.Graph([(0, 1, {"weight": 0.3}), (1, 2, {"weight": -0.7}), (0, 3, {"weight": 0.5})])
+    backend = TrappedIonBackend(4, modes=MODES)
+    backend.save_timeline(compiled := transpile(qaoa(graph), backend), tmp_path / "t.csv")
+    rows = csv.DictReader((tmp_path / "t.csv").read_text().splitlines())
+    pulses = [
+        each for each in zip(rows, backend.timeline(compiled), strict=True) if each[0]["mode 0"]
+    ]
+    assert len(pulses) == num_pulses(compiled)
+    for row, step in pulses:
+        weights = [float(row[f"mode {mode}"]) for mode in range(4)]
+        built = MODES.vectors * weights @ MODES.vectors.T
+        np.testing.assert_allclose(np.triu(built, 1), np.triu(step.couplings), atol=1e-9)
+        assert not row["angle"]
+
+
+@pytest.mark.parametrize("language", [qasm2, qasm3])
+def test_a_circuit_from_a_file_has_a_timeline(language, tmp_path):
+    circuit, backend = qaoa(nx.path_graph(4)), TrappedIonBackend(4)
+    text = language.dumps(transpile(circuit, backend))
+    loaded = QuantumCircuit.from_qasm_str(text) if language is qasm2 else qasm3.loads(text)
+    document = saved(backend, loaded, tmp_path / "t.json")
+    assert Operator(replayed(document)).equiv(circuit)
+    assert document["layout"] == {"start": [0, 1, 2, 3], "end": [0, 1, 2, 3]}

@@ -227,8 +227,10 @@ def test_other_stages_end_playable_or_in_a_clear_error(entangler):
         {"initial_layout": [2, 0, 1]},
     ):
         assert_same_unitary(circuit, compiled_for(backend, circuit, 3, **options))
-    with pytest.raises(QiskitError, match=r"addressing='z' and so no 'h'.*translation_method"):
-        backend.run(transpile(circuit, backend, translation_method="translator"))
+    tilt = QuantumCircuit(1)
+    tilt.rx(0.3, 0)
+    with pytest.raises(QiskitError, match=r"addressing='z' and so no 'rx'.*translation_method"):
+        backend.run(tilt)
 
 
 @pytest.mark.parametrize("fault", ["angle", "phase"])

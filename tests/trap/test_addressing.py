@@ -4,10 +4,13 @@ import networkx as nx
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Gate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import DensityMatrix, Statevector
+from qiskit.primitives import BackendEstimatorV2
+from qiskit.quantum_info import DensityMatrix, SparsePauliOp, Statevector
 
 from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, Timing, TrappedIonBackend
+from qiskit_ising_compile.circuit.gate import PulseGate
 from qiskit_ising_compile.circuit.global_rotation import GlobalRGate
 from tests.reference import assert_counts_match, qaoa
 
@@ -102,3 +105,42 @@ def test_what_cannot_be_played_or_cannot_act_is_named():
     for beams in (0, 1.5, True, np.nan):
         with pytest.raises((TypeError, ValueError), match="beams"):
             Timing(beams=beams)
+
+
+def test_no_pulse_is_taken_apart_into_its_pairs(monkeypatch):
+    monkeypatch.setattr(PulseGate, "_define", None)
+    backend = trap(30, PhysicalNoise())
+    compiled = transpile(qaoa(nx.cycle_graph(30)), backend)
+    assert backend.estimate(compiled).num_pulses == compiled.count_ops()["ms"]
+
+
+@pytest.mark.parametrize("entangler", ["ms", "global_ising", "cx", "hybrid"])
+@pytest.mark.parametrize("size", [2, 4])
+def test_qiskits_estimator_measures_along_every_axis(entangler, size):
+    circuit, backend = QuantumCircuit(2), TrappedIonBackend(size, entangler, addressing="z")
+    circuit.ry(1.0, 0)
+    circuit.rx(0.6, 1)
+    circuit.cx(0, 1)
+    compiled = transpile(circuit, backend)
+    paulis = [SparsePauliOp(label) for label in ("XX", "YY", "ZZ", "XY", "YZ", "IX")]
+    estimator = BackendEstimatorV2(backend=backend, options={"seed_simulator": 1})
+    (result,) = estimator.run(
+        [(compiled, [p.apply_layout(compiled.layout) for p in paulis])]
+    ).result()
+    wanted = [Statevector(circuit).expectation_value(pauli).real for pauli in paulis]
+    assert result.data.evs == pytest.approx(wanted, abs=0.07)
+
+
+def test_every_single_ion_gate_of_the_target_is_played_with_global_beams():
+    backend, circuit = trap(3), QuantumCircuit(2, 1)
+    for name in backend.target.operation_names:
+        gate = backend.target.operation_from_name(name)
+        if isinstance(gate, Gate) and gate.num_qubits == 1:
+            circuit.append(gate.base_class(*[0.3] * len(gate.params)), [0])
+    assert {step.name for step in backend.timeline(circuit)} == {"rz", "global_r"}
+    with circuit.if_test((0, 0)):
+        circuit.h(1)
+        circuit.z(1)
+        circuit.h(1)
+    circuit.measure(1, 0)
+    assert backend.run(circuit, shots=5).result().get_counts() == {"1": 5}

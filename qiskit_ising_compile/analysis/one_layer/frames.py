@@ -9,7 +9,6 @@ from qiskit.circuit import Gate, Reset
 
 from ...synthesis import Floats
 from ...trap.events import Action, Channels, Event, Precession, Pulse
-from ...trap.timing import pair_angle
 from .cx_pairs import PairGate, one_cx, two_cx
 from .steps import (
     PULSE_DRIFT,
@@ -97,7 +96,7 @@ class _Frames:
             self._open.update(dict.fromkeys(ions, (ions, self._take(ions))))
         else:
             coupling = Turn(ions, (_Z, _Z), float(action.operation.params[0]))
-            drift = Turn(ions, (_Z, _Z), pair_angle(coupling.angle), PULSE_DRIFT)
+            drift = Turn(ions, (_Z, _Z), coupling.angle, PULSE_DRIFT)
             yield from self._play(PairGate(coupling, [drift], [], []), self._take(ions))
 
     def end(self) -> Iterator[Step]:

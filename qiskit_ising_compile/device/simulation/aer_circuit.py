@@ -25,7 +25,6 @@ from ...circuit.gate import FULL_ANGLE, coupled_pairs
 from ...trap.commands import num_rounds
 from ...trap.events import JUMPS, Action, Channels, Event, Precession, Pulse, Schedule
 from ...trap.noise import drifts
-from ...trap.timing import pair_angle
 from ...trap.trap import Trap
 from .conditions import on_outer_bits
 from .precession import with_precession
@@ -133,7 +132,7 @@ class AerCircuit:
         operation, ions = action.operation, action.ions
         if self._pulse_drift and operation.name == "rzz":
             theta = float(operation.params[0])
-            circuit.rzz(self._drifting(theta, self._pulse_drift * pair_angle(theta)), *ions)
+            circuit.rzz(self._drifting(theta, self._pulse_drift * theta), *ions)
             return
         circuit.append(operation, ions, action.clbits, copy=False)
         if self._pulse_drift and operation.name == "cx":

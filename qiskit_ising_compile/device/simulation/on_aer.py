@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -46,14 +47,36 @@ def draw_seed(rng: np.random.Generator) -> int:
 
 def matrix_seconds(events: Sequence[Event], num_ions: int) -> float:
     """Roughly, for gates and channels on a density matrix."""
-    count = sum(len(event.rates) if isinstance(event, Channels) else 1 for event in events)
-    return count * (_TO_HAND_OVER + _FOR_EACH_MATRIX_ENTRY * 4**num_ions)
+    return _num_steps(events) * (_TO_HAND_OVER + _FOR_EACH_MATRIX_ENTRY * 4**num_ions)
 
 
-def measuring_all(events: Sequence[Event], trap: Trap, num_ions: int) -> QuantumCircuit:
+def measuring_all(events: Sequence[Event], trap: Trap, num_ions: int) -> AerCircuit:
     built = AerCircuit(events, QuantumCircuit(0, num_ions), trap, num_ions)
     built.circuit.measure(range(num_ions), range(num_ions))
-    return built.circuit
+    return built
+
+
+@dataclass
+class Shots:
+    """A circuit that measures only at its end, as one of Aer's state vectors for each shot."""
+
+    events: Sequence[Event]
+    trap: Trap
+    num_ions: int
+
+    def seconds(self, shots: int) -> float:
+        count = shots if any(isinstance(event, Channels) for event in self.events) else 1
+        return _num_steps(self.events) * (_TO_HAND_OVER + count * _shot_seconds(self.num_ions))
+
+    def sample(
+        self, shots: int, rng: np.random.Generator, advance: Callable[[float], object]
+    ) -> list[int]:
+        built = measuring_all(self.events, self.trap, self.num_ions)
+        if built.circuit.parameters or any(isinstance(each, Channels) for each in self.events):
+            return _in_pieces(built, shots, rng, advance)
+        outcomes = run(built.circuit, shots, draw_seed(rng))  # All shots share one state.
+        advance(1)
+        return outcomes
 
 
 def dynamic(
@@ -69,22 +92,38 @@ def dynamic(
     readout, misread = NoiseModel(), readout_error(trap.noise)
     for ion in range(num_ions if misread else 0):
         readout.add_readout_error([[1 - misread, misread], [misread, 1 - misread]], [ion])
+    return _in_pieces(built, shots, rng, advance, noise_model=readout)
+
+
+def _in_pieces(
+    built: AerCircuit,
+    shots: int,
+    rng: np.random.Generator,
+    advance: Callable[[float], object],
+    **options: Any,
+) -> list[int]:
     circuit, seed = built.circuit, draw_seed(rng)
     size = _num_instructions(circuit)
     per_instruction = max(_SECONDS_PER_PIECE / size, 10 * _TO_HAND_OVER)
-    at_once = int(per_instruction / (_FOR_EACH_SHOT + _FOR_EACH_AMPLITUDE * 2**num_ions))
+    at_once = int(per_instruction / _shot_seconds(circuit.num_qubits - 1))
     at_once = max(min(at_once, _MOST_INSTRUCTIONS_PER_PIECE // size), 1)
     outcomes: list[int] = []
     while count := min(at_once, shots - len(outcomes)):
         if angles := built.draw_angles(count, rng):
-            outcomes += run(
-                circuit, 1, draw_seed(rng), parameter_binds=[angles], noise_model=readout
-            )
+            outcomes += run(circuit, 1, draw_seed(rng), parameter_binds=[angles], **options)
         else:
             # Aer counts its seed up from shot to shot, so the pieces make one stream.
-            outcomes += run(circuit, count, seed + len(outcomes), noise_model=readout)
+            outcomes += run(circuit, count, seed + len(outcomes), **options)
         advance(count / shots)
     return [outcome & built.own_bits for outcome in outcomes]
+
+
+def _shot_seconds(num_ions: int) -> float:
+    return _FOR_EACH_SHOT + _FOR_EACH_AMPLITUDE * 2**num_ions
+
+
+def _num_steps(events: Sequence[Event]) -> int:
+    return sum(len(event.rates) if isinstance(event, Channels) else 1 for event in events)
 
 
 def _num_instructions(circuit: QuantumCircuit) -> int:

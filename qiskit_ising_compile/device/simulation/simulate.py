@@ -26,11 +26,12 @@ def most_ions() -> int:
     return min(AerSimulator(method="statevector").num_qubits - 1, 30)
 
 
-def check_runnable(played: Schedule, trap: Trap) -> None:
+def check_runnable(played: Schedule, trap: Trap, on_aer_only: bool) -> None:
     if _has_variables(played):
         # Aer 0.18 can abort the whole process on them.
         raise QiskitError("Aer cannot simulate classical variables or stores. Test clbits instead.")
-    num_ions, most = len(_used_ions(played, trap)), most_ions() - (not _is_static(played))
+    has_spare_qubit = on_aer_only or not _is_static(played)
+    num_ions, most = len(_used_ions(played, trap)), most_ions() - has_spare_qubit
     if num_ions > most:
         raise QiskitError(
             f"Simulating {num_ions} ions takes 2^{num_ions + 4} bytes, and this machine holds "
@@ -48,6 +49,7 @@ def simulate(
     shots: int,
     rng: np.random.Generator,
     advance: Callable[[float], object],
+    on_aer_only: bool = False,
 ) -> list[int]:
     """The classical bits of each shot, as an integer. ``advance`` hears of each share of work."""
     is_static = _is_static(played)
@@ -60,7 +62,7 @@ def simulate(
     if not is_static:
         return on_aer.dynamic(played, trap, len(ions), shots, rng, advance)
 
-    outcomes = _final_state(played.events, trap, len(ions), shots, rng, advance)
+    outcomes = _final_state(played.events, trap, len(ions), shots, rng, advance, on_aer_only)
     circuit = played.circuit
     values = np.zeros(shots, int if circuit.num_clbits < 64 else object)
     for _, (ion,), (clbit,), *_ in played.final_measurements:
@@ -90,6 +92,7 @@ def _final_state(
     shots: int,
     rng: np.random.Generator,
     advance: Callable[[float], object],
+    on_aer_only: bool,
 ) -> Indices:
     """The bits of all ions in each shot, before any is misread."""
     # Depolarizing all ions commutes with everything here, and leaves uniform bits.
@@ -104,14 +107,17 @@ def _final_state(
     if not (count := len(survivors)):
         advance(1)
         return outcomes
-    trajectories = Trajectories(others, trap, num_ions)
+    rival = on_aer.Shots if on_aer_only else Trajectories
+    one_by_one = rival(others, trap, num_ions)
     has_matrix = 2 * num_ions <= most_ions() and not any(drifts(trap.noise))
-    if has_matrix and on_aer.matrix_seconds(others, num_ions) < trajectories.seconds(count):
-        circuit, seed = on_aer.measuring_all(others, trap, num_ions), on_aer.draw_seed(rng)
-        outcomes[survivors] = on_aer.run(circuit, count, seed, method="density_matrix")
+    if has_matrix and on_aer.matrix_seconds(others, num_ions) < one_by_one.seconds(count):
+        circuit = on_aer.measuring_all(others, trap, num_ions).circuit
+        outcomes[survivors] = on_aer.run(
+            circuit, count, on_aer.draw_seed(rng), method="density_matrix"
+        )
         advance(1)
     else:
-        outcomes[survivors] = trajectories.sample(count, rng, advance)
+        outcomes[survivors] = one_by_one.sample(count, rng, advance)
     return outcomes
 
 

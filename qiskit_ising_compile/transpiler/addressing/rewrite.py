@@ -13,10 +13,14 @@ from qiskit.transpiler import TransformationPass
 
 from ...circuit.gate import as_angle, keep_parameters
 from ...trap.clock import CLASSICAL
-from ...trap.timing import Timing, pair_angle
+from ...trap.timing import Timing
+from ...trap.trap import Trap
 from .check import check_addressed
 from .layers import QUARTER
 from .player import Player
+
+BASIS_CHANGES = ("h", "sdg")
+"""What Qiskit's Estimator puts before its measurements, with no further compiling."""
 
 
 class AddressByZ(TransformationPass):
@@ -29,6 +33,23 @@ class AddressByZ(TransformationPass):
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         circuit = addressed(dag_to_circuit(dag, copy_operations=False), self._timing)
         return circuit_to_dag(circuit, copy_operations=False)
+
+
+def with_basis_changes_addressed(circuit: QuantumCircuit, trap: Trap) -> QuantumCircuit:
+    """A compiled circuit in which `BASIS_CHANGES` stand too, as the trap plays it."""
+    if trap.addressing == "full" or not _has_basis_changes(circuit):
+        return circuit
+    wide = circuit.copy()
+    wide.add_bits([Qubit() for _ in range(trap.num_ions - circuit.num_qubits)])
+    return addressed(wide, trap.timing)
+
+
+def _has_basis_changes(circuit: QuantumCircuit) -> bool:
+    flows = circuit.data if circuit.has_control_flow_op() else ()
+    bodies = (body for each in flows if each.is_control_flow() for body in each.operation.blocks)
+    return any(name in BASIS_CHANGES for name in circuit.count_ops()) or any(
+        map(_has_basis_changes, bodies)
+    )
 
 
 def addressed(circuit: QuantumCircuit, timing: Timing) -> QuantumCircuit:
@@ -56,7 +77,7 @@ def _with_its_zs(each: CircuitInstruction, result: QuantumCircuit) -> list[Circu
     """The trap plays an RZZ within ±π/2, and RZZ(π) is i·RZ(π)·RZ(π). Here those are not free."""
     if each.name != "rzz" or each.is_parameterized() or abs(each.params[0]) <= QUARTER:
         return [each]
-    angle = pair_angle(theta := math.remainder(each.params[0], 2 * math.tau))
+    angle = math.remainder(theta := math.remainder(each.params[0], 2 * math.tau), math.pi)
     result.global_phase += (theta - angle) / 2
     zs = (CircuitInstruction(RZGate(theta - angle), [qubit]) for qubit in each.qubits)
     return [each.replace(RZZGate(angle)), *zs]

@@ -22,7 +22,6 @@ from qiskit.circuit import Gate
 from ...circuit.gate import FULL_ANGLE
 from ...synthesis import Floats
 from ..events import Action, Event, Precession, Pulse
-from ..timing import pair_angle
 from ..trap import Trap
 
 X, Y, Z, SECONDS = range(4)
@@ -143,7 +142,7 @@ def _extended(group: PairGroup, gaps: Floats, action: Action) -> PairGroup:
     if action.operation.name == "rzz":
         theta = action.operation.params[0]
         gate = _COMMUTING + math.cos(theta) * _ANTICOMMUTING + math.sin(theta) * _QUARTER_TURNED
-        added[_ZZ, 2] += pair_angle(theta)
+        added[_ZZ, 2] += theta
     else:
         is_reversed = action.ions[0] != group.ions[0]
         gate = _CX[is_reversed]

@@ -15,7 +15,7 @@ from qiskit_ising_compile import (
     TrappedIonBackend,
 )
 from qiskit_ising_compile.device.job import reporting_shots
-from qiskit_ising_compile.device.simulation import on_aer
+from qiskit_ising_compile.device.simulation import on_aer, simulate
 from tests.reference import assert_counts_match, qaoa
 
 
@@ -178,3 +178,38 @@ def test_measuring_again_needs_no_second_state_and_misreads_anew(has_barrier, mo
     backend = TrappedIonBackend(1, noise=PhysicalNoise(single_qubit_error=0, readout_error=0.1))
     wanted = {"000": 0.75 * 0.81 + 0.25 * 0.01, "011": 0.25 * 0.81 + 0.75 * 0.01}
     assert_counts_match(counts(backend, circuit, 20_000), wanted | {"001": 0.09, "010": 0.09})
+
+
+NOISES = {
+    "none": None,
+    "depolarizing": DepolarizingNoise(0.03),
+    "physical": PhysicalNoise(pair_error=0.05, t2=2e-3, readout_error=0.03),
+    "detuning": PhysicalNoise(detuning=500),
+    "pulse drift": PhysicalNoise(pulse_drift=0.4),
+}
+
+
+@pytest.mark.parametrize("noise", NOISES)
+@pytest.mark.parametrize("entangler", ["global_ising", "ms", "cx", "rzz"])
+def test_aer_on_request_agrees_with_our_own_simulator(entangler, noise, monkeypatch):
+    backend = TrappedIonBackend(3, entangler, NOISES[noise], objective="pulses")
+    compiled = transpile(qaoa(nx.path_graph(3), measure=True), backend)
+    with monkeypatch.context() as patch:
+        patch.setattr(on_aer, "run", None)
+        patch.setattr(on_aer, "matrix_seconds", lambda *_: inf)
+        chances = {
+            bits: count / 40_000 for bits, count in counts(backend, compiled, 40_000).items()
+        }
+    monkeypatch.setattr(simulate, "Trajectories", None)
+    job = backend.run(compiled, shots=1000, seed_simulator=2, method="aer")
+    assert_counts_match(job.result().get_counts(), chances)
+
+
+def test_aer_on_request_is_refused_at_once_where_it_cannot_run(monkeypatch):
+    monkeypatch.setattr(simulate, "most_ions", lambda: 3)
+    backend = TrappedIonBackend(3)
+    compiled = transpile(qaoa(nx.path_graph(3), measure=True), backend)
+    with pytest.raises(QiskitError, match="Simulating 3 ions"):
+        backend.run(compiled, method="aer")
+    with pytest.raises(QiskitError, match=r"Unknown method 'Aer'\. Use 'automatic', 'aer'"):
+        backend.run(compiled, method="Aer")

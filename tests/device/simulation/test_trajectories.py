@@ -1,7 +1,7 @@
 """Random events against a density matrix from `qiskit.quantum_info`, averaged over the drifts."""
 
 from itertools import combinations, product
-from math import pi, remainder, tau
+from math import pi, tau
 
 import numpy as np
 import pytest
@@ -75,7 +75,7 @@ def probabilities(events, trap, detunings, drift):
             gate, ions = event.operation, event.ions
             state = state.evolve(gate, ions)
             if gate.name == "rzz":
-                state = state.evolve(RZZGate(drift * remainder(gate.params[0], pi)), ions)
+                state = state.evolve(RZZGate(drift * gate.params[0]), ions)
             elif gate.name == "cx":
                 state = state.evolve(RZXGate(-drift * pi / 2), ions)
     return state.probabilities()

@@ -21,7 +21,6 @@ from numpy.typing import NDArray
 from ....circuit.gate import FULL_ANGLE
 from ....trap.events import Action, Channels, Event, Precession, Pulse
 from ....trap.noise import drifts
-from ....trap.timing import pair_angle
 from ....trap.trap import Trap
 from ..precession import with_precession
 from .errors import DEPOLARIZING, Channel, Errors, X, Z
@@ -58,11 +57,10 @@ class Site(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """RZZ(angle + ε·drifting), where ε is the shot's pulse drift."""
+    """RZZ(angle·(1 + ε)), where ε is the shot's pulse drift."""
 
     ions: Sequence[int]
     angle: float
-    drifting: float
 
 
 class Ising(NamedTuple):
@@ -143,8 +141,7 @@ class _Effects:
         if operation.name == "cx":
             self.add(Parity(ions))
         elif operation.name == "rzz":
-            theta = float(operation.params[0])
-            self.add(Pair(ions, theta, pair_angle(theta)))
+            self.add(Pair(ions, operation.params[0]))
         else:
             matrix = operation.to_matrix()
             self.add(
@@ -171,7 +168,7 @@ def _with_lone_cx_written_out(effects: list[Effect], trap: Trap) -> list[Effect]
         if isinstance(effect, Parity) and position not in paired:
             mixer = Mixer(effect.ions[1:], _HADAMARD)
             shifts = [Shift([ion], FULL_ANGLE) for ion in effect.ions]
-            written += [mixer, Pair(effect.ions, -FULL_ANGLE, -FULL_ANGLE), *shifts, mixer]
+            written += [mixer, Pair(effect.ions, -FULL_ANGLE), *shifts, mixer]
         else:
             written.append(effect)
     return written

@@ -68,7 +68,7 @@ class Pending:
             else:
                 other, pair = effect.ions[1], (min(effect.ions), max(effect.ions))
                 if isinstance(effect, Pair):
-                    angle = effect.angle + effect.drifting * self._pulse_drift
+                    angle = effect.angle * (1 + self._pulse_drift)
                     angles[pair] += angle * signs[ion] * signs[other]
                 else:
                     # CX swaps the target's Z with the pair's ZZ, and hands on the control's flip.
