@@ -83,10 +83,17 @@ def test_phase_gates_flips_swaps_and_a_mixer_between_hadamards():
 
 def test_a_sign_that_other_gates_hide_is_not_guessed():
     graph = nx.Graph([(0, 2, {"weight": 0.7}), (1, 3, {"weight": -0.9}), (2, 3, {"weight": 0.4})])
-    circuit = transpile(qaoa(graph), basis_gates=["rz", "rx", "cz"], optimization_level=0)
-    np.testing.assert_allclose(read(circuit).pairs * -0.9, nx.to_numpy_array(graph, range(4)))
-    circuit = transpile(qaoa(graph), basis_gates=["rx", "ry", "rxx"], optimization_level=2)
-    assert read(circuit) is None
+    plain, hidden = QuantumCircuit(4), QuantumCircuit(4)
+    for first, second, weight in graph.edges(data="weight"):
+        plain.rxx(0.8 * weight, first, second)
+        hidden.rxx(0.8 * weight * (-1 if first == 1 else 1), first, second)
+    hidden.z(1)  # It undoes that sign, since the Z that belongs in front does nothing to |0⟩.
+    for circuit in (plain, hidden):
+        circuit.rz(0.6, range(4))
+        circuit.h(range(4))
+        assert Statevector(circuit).equiv(Statevector(qaoa(graph)))
+    np.testing.assert_allclose(read(plain).pairs * -0.9, nx.to_numpy_array(graph, range(4)))
+    assert read(hidden) is None
 
 
 def test_other_circuits_have_no_energy():
