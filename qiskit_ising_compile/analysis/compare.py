@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from functools import partial
 from typing import Any
 
@@ -17,10 +17,10 @@ from ..synthesis import check_integer, progress_bar
 from ..trap.noise import DepolarizingNoise, Noise
 from .columns import Backends, each_warning_once, make_backends, trap_keywords
 from .comparison import Comparison, Lowering
-from .lowering import Advance, costs, scored, with_noiseless_score
+from .lowering import Advance, costs, rank, scored, with_noiseless_score
 from .one_layer import NotIsingError
 from .score import exact_score, is_below
-from .task import NO_RANKING, Task, make_task
+from .task import NO_RANKING, Task, make_task, mirrored
 
 _PAPER_NOISE = DepolarizingNoise(0.01)
 
@@ -80,6 +80,7 @@ def run_task(
     task: Task, backends: Backends, shots: int, seed: int, advance: Advance = lambda share: None
 ) -> Comparison:
     check_integer("shots", shots, least=2, most=MAX_SHOTS)
+    task, lowered = _with_better_sign(task, backends, seed)
     noise, lowerings = backends["cx"].noise, {}
     notes = [note for note in task.notes if noise or note != NO_RANKING]
     method = [name for name in backends if name not in ("rotations", "approximate")][-1]
@@ -90,7 +91,7 @@ def run_task(
 
     for name, backend in backends.items():
         try:
-            compiled = transpile(task.circuit, backend, seed_transpiler=seed)
+            lowering = lowered.get(name) or _lower(task, backends, name, seed)
         except TranspilerError as error:
             # Where J is zero no exact sequence exists, but an approximate one does. And some modes
             # play shaped pulses, but not the uniform ones of union-of-stars.
@@ -100,7 +101,7 @@ def run_task(
             notes.append(f"No {name} column: {error.message}")
             advance_column(1)
             continue
-        lowerings[name] = lowering = costs(compiled, backend, name, "rotations" in backends)
+        lowerings[name] = lowering
         if (lowering.miss_share or 0) > 0.5:
             notes.append(f"The {name} column loses most of what tells one pair from another.")
         try:
@@ -129,6 +130,28 @@ def run_task(
         noiseless=task.noiseless,
         angles=task.angles,
     )
+
+
+def _lower(task: Task, backends: Backends, name: str, seed: int) -> Lowering:
+    compiled = transpile(task.circuit, backends[name], seed_transpiler=seed)
+    return costs(compiled, backends[name], name, "rotations" in backends)
+
+
+def _with_better_sign(
+    task: Task, backends: Backends, seed: int
+) -> tuple[Task, dict[str, Lowering]]:
+    """A trap that cannot negate a pulse may play one sign of our QAOA angles far more cheaply.
+
+    The last column decides, since it has all the user's options. It is returned to save the work.
+    """
+    name, backend = [*backends.items()][-1]
+    if task.angles is None or backend.target.trap.signed:
+        return task, {}
+    found = []
+    for each in (task, mirrored(task)):
+        with suppress(TranspilerError):  # If both are refused, the column itself will say why.
+            found.append((each, {name: _lower(each, backends, name, seed)}))
+    return min(found, key=lambda pair: rank(pair[1][name], backend), default=(task, {}))
 
 
 def count_blocks(lowerings: dict[str, Lowering], method: str) -> int:

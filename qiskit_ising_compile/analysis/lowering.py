@@ -15,7 +15,7 @@ from ..circuit.nominal import bound_nominally
 from ..circuit.reports import BlockReport, block_reports, total_miss
 from ..device.backend import TrappedIonBackend
 from ..device.job import reporting_shots
-from ..synthesis import count_flips
+from ..synthesis import as_cost, count_flips, price, rounded
 from .columns import PAIRWISE
 from .comparison import Lowering
 from .one_layer import gain_kept
@@ -50,6 +50,20 @@ def costs(
         lower_bound=None if name == "approximate" else sum(block.lower_bound for block in blocks),
         num_flips=sum(count_flips(block.signs) for block in blocks),
     )
+
+
+def rank(lowering: Lowering, backend: TrappedIonBackend) -> tuple[float, ...]:
+    """Lower is better: by the backend's objective, or else by the estimated error."""
+    objective = backend.target.choices.objective
+    size = lowering.num_entangling, lowering.total_strength
+    if objective is None:
+        value = lowering.error or 0
+    elif objective == "duration":
+        value = lowering.duration
+    else:
+        cost = as_cost(objective, backend.num_qubits)
+        value = price(cost, *size, lowering.num_flips or 0, lowering.miss or 0)
+    return tuple(map(rounded, (value, *size)))
 
 
 def _variation(blocks: list[BlockReport], num_qubits: int) -> float:

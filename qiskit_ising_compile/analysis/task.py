@@ -59,7 +59,7 @@ def make_task(problem: Any, graph: Any, layers: int, simulate: bool | None, num_
     num_ions = max(num_ions or 0, given.num_qubits)
     if simulate and num_ions > MOST_IONS:
         raise ValueError(f"Cannot simulate: {num_ions} ions are past the limit of {MOST_IONS}.")
-    task = _own_circuit(given, graph) if is_circuit else _qaoa(given, layers)
+    task = _own_circuit(given, graph) if is_circuit else _qaoa(given, *best_angles(given, layers))
     if simulate is not None and not simulate:
         return task
     scored = _scored(task, num_ions, is_asked=bool(simulate))
@@ -97,8 +97,16 @@ def _is_permuted(circuit: QuantumCircuit) -> bool:
     return any(order != sorted(order) for order in orders)
 
 
-def _qaoa(energy: Energy, layers: int) -> Task:
-    gammas, betas = best_angles(energy, layers)
+def mirrored(task: Task) -> Task:
+    """The QAOA at (−γ, −β). Its state is the complex conjugate, so its shots are the same."""
+    assert task.energy
+    assert task.angles
+    other = _qaoa(task.energy, *([-angle for angle in row] for row in task.angles))
+    notes = (*other.notes, *task.notes[len(other.notes) :])
+    return replace(task, circuit=other.circuit, notes=notes, angles=other.angles)
+
+
+def _qaoa(energy: Energy, gammas: list[float], betas: list[float]) -> Task:
     gamma, beta = (", ".join(f"{angle:.4g}" for angle in row) for row in (gammas, betas))
     note = f"{'Max-Cut ' * energy.is_max_cut}QAOA at gamma = {gamma} and beta = {beta}."
     if energy.order > 2 and energy.num_qubits > MOST_QUBITS_FOR_STATES:
