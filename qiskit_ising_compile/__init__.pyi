@@ -1,4 +1,5 @@
 from .analysis.compare import compare as compare
+from .analysis.plots import lowering_style as lowering_style
 from .analysis.plots import plot_drive as plot_drive
 from .analysis.plots import plot_sequence as plot_sequence
 from .analysis.plots import plot_sweep as plot_sweep

@@ -1,5 +1,6 @@
 """Every example of the manual runs, and so does every notebook at its small size."""
 
+import ast
 import contextlib
 import io
 import os
@@ -17,7 +18,7 @@ import qiskit_ising_compile
 
 ROOT = Path(__file__).parents[1]
 INDEX = ROOT / "docs/index.md"
-PAGES = [ROOT / "README.md", ROOT / "CONTRIBUTING.md", *sorted(ROOT.glob("docs/**/*.md"))]
+PAGES = sorted([*ROOT.glob("*.md"), *ROOT.glob("docs/**/*.md")])
 NOTEBOOKS = sorted(ROOT.glob("notebooks/*.ipynb"))
 
 
@@ -37,9 +38,38 @@ def pages_with(language):
     return pytest.mark.parametrize("page", pages, ids=lambda page: page.name)
 
 
-def words(text):
-    """Numbers may differ from one version of Qiskit to the next. Words may not."""
-    return re.findall("[a-z]+", text)
+def assert_shows(printed, shown):
+    """The same words, and figures as near as another processor or version of Qiskit leaves them.
+
+    A percentage may be 2 points off, and any other figure 5%. So a small count is exact.
+    """
+    number = r"-?\d+(?:\.\d+)?(?:e[-+]?\d+)?"
+    assert re.sub(number, "0", printed).split() == re.sub(number, "0", shown).split()
+    assert [float(figure) for figure in re.findall(number, printed)] == [
+        pytest.approx(float(figure), abs=2) if percent else pytest.approx(float(figure), rel=0.05)
+        for figure, percent in re.findall(f"({number})(%?)", shown)
+    ]
+
+
+def code_of(page):
+    if page.suffix == ".md":
+        return "\n".join(blocks(page, "python"))
+    cells = nbformat.read(page, as_version=4).cells
+    return "\n".join(cell.source for cell in cells if cell.cell_type == "code")
+
+
+def names_from_the_package(code):
+    """What the code imports from the package, or reads off it. A submodule keeps its dots."""
+    nodes, package = list(ast.walk(ast.parse(code))), qiskit_ising_compile.__name__
+    imports = [alias for node in nodes if isinstance(node, ast.Import) for alias in node.names]
+    module_of = {alias.asname or alias.name: alias.name for alias in imports}
+    paths = [alias.name for alias in imports]
+    for node in nodes:
+        if isinstance(node, ast.ImportFrom):
+            paths += [f"{node.module}.{alias.name}" for alias in node.names]
+        elif isinstance(node, ast.Attribute) and isinstance(node.value, ast.Name):
+            paths.append(f"{module_of.get(node.value.id)}.{node.attr}")
+    return {path.partition(".")[2] for path in paths if path.startswith(f"{package}.")}
 
 
 def links(page):
@@ -63,7 +93,8 @@ def test_python_examples_print_what_is_shown(page):
     for code, shown in re.findall(pattern, text_of(page), re.M | re.S):
         with contextlib.redirect_stdout(io.StringIO()) as printed:
             exec(compile(code, page.name, "exec"), namespace)
-        assert not shown or words(printed.getvalue()) == words(shown)
+        if shown:
+            assert_shows(printed.getvalue(), shown)
 
 
 @pages_with("console")
@@ -73,7 +104,29 @@ def test_commands_print_what_is_shown(page, monkeypatch):
     for block in blocks(page, "console"):
         for command, shown in re.findall(r"^\$ (.*)\n((?:[^$].*\n|\n)*)", block, re.M):
             printed = subprocess.check_output(command, shell=True, encoding="utf-8")
-            assert not shown or words(printed) == words(shown)
+            if shown:
+                assert_shows(printed, shown)
+
+
+@pytest.mark.parametrize(
+    "printed",
+    [
+        "6 pulses keep 94% in 1.5 ms",
+        "5 pulses keep 91% in 1.5 ms",
+        "5 pulses keep 94% in 1.7 ms",
+        "5 gates keep 94% in 1.5 ms",
+    ],
+)
+def test_another_figure_or_word_is_noticed(printed):
+    shown = "5 pulses keep 94% in 1.5 ms"
+    assert_shows("5 pulses keep 93% in 1.52 ms", shown)
+    with pytest.raises(AssertionError):
+        assert_shows(printed, shown)
+
+
+@pytest.mark.parametrize("page", [*filter(code_of, PAGES), *NOTEBOOKS], ids=lambda page: page.name)
+def test_examples_use_only_public_names(page):
+    assert set() < names_from_the_package(code_of(page)) <= set(qiskit_ising_compile.__all__)
 
 
 @pytest.mark.parametrize("page", [*PAGES, *NOTEBOOKS], ids=lambda page: page.name)

@@ -22,7 +22,7 @@ _LOWERINGS = {
 
 
 def lowering_style(name: str) -> dict[str, Any]:
-    """The colour, marker and label that a lowering has in every picture."""
+    """The colour, marker and label of a comparison's column, as keywords for matplotlib."""
     colour, marker, label = _LOWERINGS.get(name, (DARK, "*", f"global pulses, {name}"))
     return {"color": colour, "marker": marker, "label": label}
 
