@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import copy
 
-from qiskit.transpiler import PassManager, PassManagerConfig, Target, TranspilerError
+from qiskit.transpiler import PassManager, PassManagerConfig, Target
 from qiskit.transpiler.passes import HighLevelSynthesis
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
@@ -56,21 +56,6 @@ class MipPlugin(IsingPlugin):
     """``translation_method="ising_mip"``: the mixed-integer program."""
 
     method = "mip"
-
-
-class HybridPlugin(IsingPlugin):
-    """``translation_method="ising_hybrid"``: ``"ising"``, for a hybrid or approximating trap."""
-
-    def pass_manager(
-        self, pass_manager_config: PassManagerConfig, optimization_level: int | None = None
-    ) -> PassManager:
-        target = trap_target(pass_manager_config.target)
-        is_ours = isinstance(target, TrapTarget)
-        if not (is_ours and (target.trap.entangler == "hybrid" or target.choices.approximate)):
-            raise TranspilerError(
-                "'ising_hybrid' needs TrappedIonBackend(n, entangler='hybrid') or approximate=True."
-            )
-        return super().pass_manager(pass_manager_config, optimization_level)
 
 
 class PairwisePlugin(PassManagerStagePlugin):

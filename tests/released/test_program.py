@@ -63,6 +63,7 @@ def test_synthesis(method, objective):
         ("cx", "ising_pairwise"),
         ("rzz", "ising_pairwise"),
         ("hybrid", "ising_hybrid"),
+        ("global_ising", "ising_hybrid"),
     ],
 )
 def test_traps_and_plugins(entangler, plugin):
