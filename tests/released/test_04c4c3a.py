@@ -57,6 +57,23 @@ def circuits(request, stored):
         return dict(zip(NAMES, qpy.load(file), strict=True))
 
 
+def test_a_sequence_keeps_its_pulses_and_its_miss():
+    sequence = PulseSequence.from_json((STORED / "sequence.json").read_text())
+    assert (sequence.num_pulses, sequence.echo, sequence.labels) == (8, True, (0, 1, 2, 3, 4))
+    assert sequence.objective == Cost(pulse=1, miss=8)
+    assert sequence.strengths[:4] == pytest.approx([0.2235, -0.1965, 0.0946667, -0.1261667])
+    built = sequence.signs.T * sequence.strengths @ sequence.signs * (1 - np.eye(5))
+    assert sequence.couplings() == pytest.approx(built)
+    assert sequence.miss == pytest.approx(((built - WEIGHTS) ** 2).sum() / 2)
+    assert sequence.error == pytest.approx(np.abs(built - WEIGHTS).max() / np.abs(WEIGHTS).max())
+
+
+def test_a_sequence_may_have_no_pulses():
+    sequence = PulseSequence.from_json((STORED / "sequence_without_pulses.json").read_text())
+    assert sequence.couplings() == pytest.approx(np.zeros((5, 5)))
+    assert sequence.miss == pytest.approx((WEIGHTS**2).sum() / 2)
+
+
 def test_exact_circuits(circuits):
     for name in ("placed", "rotations"):
         assert Operator.from_circuit(circuits[name]).equiv(Operator(layer(0.4)))
@@ -87,7 +104,7 @@ def test_pickled_settings(stored):
 
 
 def test_pickled_results(stored):
-    sequence = PulseSequence.from_json((STORED / "sequence.json").read_text())
+    sequence = PulseSequence.from_json((STORED / "sequence_without_pulses.json").read_text())
     assert sequence.couplings() == pytest.approx(stored["sequence"].couplings())
     assert (sequence.echo, sequence.miss) == (True, stored["sequence"].miss)
     assert stored["curve"][0].couplings() == pytest.approx(nx.to_numpy_array(nx.cycle_graph(5)))
