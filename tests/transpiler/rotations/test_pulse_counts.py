@@ -184,7 +184,8 @@ def test_higher_order_terms(circuit, most):
 
 
 def test_excitations_that_qiskit_fuses_into_unitaries():
-    assert pulses(uccsd(3, 1), level=2, effort=2) <= 94
+    """Rounding picks the axes of a fused XX + YY, so processors give 86 to 98. Flips take 305."""
+    assert pulses(uccsd(3, 1), level=2, effort=2) <= 105
 
 
 TURNS = real_amplitudes(8, entanglement=[], reps=0).assign_parameters([0.4] * 8)
