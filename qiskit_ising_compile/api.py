@@ -42,8 +42,9 @@ def synthesize(
 
     Args:
         couplings: A networkx or rustworkx graph, a symmetric array, or a ``SparsePauliOp`` of ZZ
-            terms. An edge without a weight has weight 1, and parallel edges add up. Vertices
-            numbered 0 to n − 1 take those columns, and any others keep the graph's order.
+            terms. An edge without a weight has weight 1, and parallel edges add up. Numbered
+            vertices take the columns in ascending order, and named ones keep the graph's order.
+            rustworkx numbers its vertices by index. Weights on vertices get a warning.
         method: ``"auto"``, or one of the exact methods of arXiv:2011.08165. ``"union_of_stars"``
             builds one star at a time. ``"mip"`` runs HiGHS from the best construction, and ignores
             flips. It can prove the fewest pulses on up to 10 ions, and the least strength on up to

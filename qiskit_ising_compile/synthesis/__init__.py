@@ -22,7 +22,16 @@ from .model.cost import (
 )
 from .model.grid import find_grid
 from .model.limits import MAX_IONS, TooLargeError, check_num_ions
-from .model.matrix import Labels, as_matrix, as_native
+from .model.matrix import (
+    INTEGER,
+    WEIGHT_NAME,
+    Labels,
+    as_matrix,
+    as_native,
+    in_qubit_order,
+    warn_of_vertex_weights,
+    weight_attribute,
+)
 from .model.options import METHODS, Options, check_choice, check_flag, check_integer, named_options
 from .model.ordering import count_flips, flip_layers, shared_rows
 from .model.problem import divide_native

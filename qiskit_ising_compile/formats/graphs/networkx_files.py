@@ -2,20 +2,18 @@
 
 import json
 import re
-import warnings
 from collections.abc import Hashable
 from typing import Any
 
 import networkx as nx
 
+from ...synthesis import in_qubit_order, warn_of_vertex_weights, weight_attribute
 from ..errors import check_size, library_reader, line_error
-from ..text.headings import weight_columns
 from ..text.numerals import as_integers, as_number
 from ..text.rows import Row
 from .entries import Entries
 
-_BOOKKEEPING = ("id", "key")
-_FIELDS = {"h", "field", "linear"}
+_GML_COMMENT = re.compile(r'("[^"]*")|#.*')
 # The size takes six characters after ~~, three after ~, and otherwise one.
 GRAPH6 = re.compile(r"(?:>>graph6<<)?(?:~~([?-~]{6})|~([?-~]{3})|([?-}]))[?-~]*")
 
@@ -40,7 +38,8 @@ def read_graph6(rows: list[Row]) -> Entries:
 
 def read_gml(text: str, duplicates: str | None) -> Entries:
     with library_reader("GML"):
-        graph = nx.parse_gml(text, label=None)
+        # networkx takes a lone quote in a comment for the start of a string.
+        graph = nx.parse_gml(_GML_COMMENT.sub(r"\1", text), label=None)
     labels = [label for _, label in graph.nodes(data="label")]
     if all(isinstance(label, str | int) for label in labels) and len(set(labels)) == len(labels):
         graph = nx.relabel_nodes(graph, dict(zip(graph, labels, strict=True)))
@@ -91,37 +90,16 @@ def _entries(graph: nx.Graph, is_directed: bool, duplicates: str | None) -> Entr
             "the graph is directed, but a coupling has no direction; pass --duplicates sum to add "
             "both directions of an edge, or --duplicates once to count one."
         )
-    on_vertices = {str(name).lower() for _, data in graph.nodes(data=True) for name in data}
-    if weight_columns(list(on_vertices)) or on_vertices & _FIELDS:
-        warnings.warn("weights on vertices are not read, only those on edges.", stacklevel=2)
+    warn_of_vertex_weights(data for _, data in graph.nodes(data=True))
     numbers = as_integers(list(graph))
     vertex: dict[Any, Hashable] = dict(zip(graph, numbers or graph, strict=True))
-    name = _weight_name(graph)
+    name = weight_attribute(data for *_, data in graph.edges(data=True))
     listed = []
-    for u, v, given in graph.edges(data=name or "weight", default=1):
+    for u, v, given in graph.edges(data=name, default=1):
         if "," in str(given) or (weight := as_number(str(given))) is None:
             raise ValueError(
                 f"the edge {u!r:.40} - {v!r:.40} has the weight {given!r:.40}, which is not a "
                 "finite number; correct it."
             )
         listed.append((None, vertex[u], vertex[v], weight))
-    return Entries(sorted(numbers) if numbers else list(graph), listed)
-
-
-def _weight_name(graph: nx.Graph) -> str | None:
-    """The attribute of the edges that is their weight."""
-    values = {str(k): v for *_, data in graph.edges(data=True) for k, v in data.items()}
-    names = [name for name in values if name not in _BOOKKEEPING]
-    weights = [name for name in names if name.lower() == "weight"]
-    weights = weights or [names[column] for column in weight_columns(names)]
-    if len(weights) > 1:
-        raise ValueError(
-            f"{' and '.join(weights):.80} could each be the weight; name one `weight`."
-        )
-    numeric = [name for name in names if type(values[name]) in (int, float)]
-    if numeric and not weights:
-        warnings.warn(
-            f"every edge has weight 1; if {numeric[0]!r:.40} is the weight, name it `weight`.",
-            stacklevel=2,
-        )
-    return weights[0] if weights else None
+    return Entries(in_qubit_order(vertex.values()), listed)

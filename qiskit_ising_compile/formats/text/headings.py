@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import islice
 
+from ...synthesis import WEIGHT_NAME
 from .numerals import looks_numeric
 from .rows import Row
 
@@ -15,11 +16,6 @@ _END = re.compile(
     r"|(node|vertex|qubit|ion|spin)[ _]?[12abijuv]",
     re.IGNORECASE,
 )
-_WEIGHT = re.compile(
-    r"(edge.?)?(w|w_?ij|j_?ij|(weight|coupling|strength|value|cost|coef)[a-z]*|bias)(\W.*)?"
-    r"|(?-i:J)",
-    re.IGNORECASE,
-)
 _MOST_HEADINGS = 20
 
 
@@ -29,7 +25,7 @@ def end_columns(names: list[str]) -> list[int]:
 
 
 def weight_columns(names: list[str]) -> list[int]:
-    return [column for column, name in enumerate(names) if _WEIGHT.fullmatch(name)]
+    return [column for column, name in enumerate(names) if WEIGHT_NAME.fullmatch(name)]
 
 
 def split_heading(rows: list[Row]) -> tuple[Row | None, list[Row]]:

@@ -4,6 +4,7 @@ import math
 import re
 from collections.abc import Hashable, Sequence
 
+from ...synthesis import INTEGER
 from ..errors import line_error
 from .rows import Row
 
@@ -38,7 +39,7 @@ def is_count(row: Row) -> bool:
 
 def as_integers(names: Sequence[Hashable]) -> list[int] | None:
     """The names as integers, if each is one or spells its own in the plain way: `7`, not `07`."""
-    if not all(re.fullmatch("0|-?[1-9][0-9]{0,99}", str(name)) for name in names):
+    if not all(INTEGER.fullmatch(str(name)) for name in names):
         return None
     numbers = [int(str(name)) for name in names]
     return numbers if len(set(numbers)) == len(numbers) else None

@@ -2,9 +2,10 @@
 
 from __future__ import annotations
 
+import re
 import warnings
-from collections.abc import Hashable, Iterable, Mapping
-from numbers import Integral, Real
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,15 @@ from .pulses import Floats
 Labels = tuple[Hashable, ...]
 _NEARLY = 0.1
 """The two triangles of a measured matrix may differ by this share of its largest coupling."""
+INTEGER = re.compile("0|-?[1-9][0-9]{0,99}")
+"""A name that spells a number in the plain way: `7`, not `07`."""
+WEIGHT_NAME = re.compile(
+    r"(edge.?)?(w|w_?ij|j_?ij|(weight|coupling|strength|value|cost|coef)[a-z]*|bias)(\W.*)?"
+    r"|(?-i:J)",
+    re.IGNORECASE,
+)
+"""Of a column or an attribute."""
+_FIELD_NAMES = ("h", "field", "linear")
 
 
 def as_matrix(couplings: Any) -> tuple[Floats, Labels]:
@@ -24,9 +34,13 @@ def as_matrix(couplings: Any) -> tuple[Floats, Labels]:
     if isinstance(couplings, rx.PyDiGraph) or (is_networkx and couplings.is_directed()):
         raise ValueError("The graph is directed, but couplings are symmetric. Make it undirected.")
     if is_networkx:
-        return _from_edges(list(couplings), couplings.edges(data=True))
+        warn_of_vertex_weights(data for _, data in couplings.nodes(data=True))
+        return _from_edges(in_qubit_order(couplings), list(couplings.edges(data=True)))
     if isinstance(couplings, rx.PyGraph):
-        return _from_edges(list(couplings.node_indices()), couplings.weighted_edge_list())
+        indices = list(couplings.node_indices())
+        # A vertex often holds its own index. Any other number may be a weight.
+        warn_of_vertex_weights(couplings[i] for i in indices if not _is_index(couplings[i], i))
+        return _from_edges(indices, couplings.weighted_edge_list())
     matrix = _symmetric("couplings", couplings)
     if (loops := np.flatnonzero(matrix.diagonal())).size:
         ion = loops[0]
@@ -45,16 +59,61 @@ def as_native(native: Any) -> Floats:
     return matrix
 
 
-def _from_edges(nodes: list[Any], edges: Iterable[tuple[Any, Any, Any]]) -> tuple[Floats, Labels]:
+def in_qubit_order(vertices: Iterable[Any]) -> list[Any]:
+    """Numbered vertices ascend. If any has a name, they all keep their order."""
+    vertices = list(vertices)
+    if all(isinstance(v, Real) or INTEGER.fullmatch(str(v)) for v in vertices):
+        vertices.sort(key=lambda v: v if isinstance(v, Real) else int(str(v)))
+    return vertices
+
+
+def warn_of_vertex_weights(payloads: Iterable[Any]) -> None:
+    """Each payload is what one vertex holds: its attributes, or a bare number."""
+    for payload in payloads:
+        names = map(str, payload) if isinstance(payload, Mapping) else ()
+        if isinstance(payload, Real) or any(
+            WEIGHT_NAME.fullmatch(name) or name.lower() in _FIELD_NAMES for name in names
+        ):
+            warnings.warn(
+                "weights on vertices are not read, only those on edges; give a cost with fields "
+                "as a sum of Pauli terms.",
+                stacklevel=2,
+            )
+            return
+
+
+def weight_attribute(payloads: Iterable[Any]) -> str:
+    """Which attribute is the weight, given what each edge holds."""
+    values = {str(k): v for data in payloads if isinstance(data, Mapping) for k, v in data.items()}
+    names = [name for name in values if name not in ("id", "key")]
+    weights = [name for name in names if name.lower() == "weight"]
+    weights = weights or list(filter(WEIGHT_NAME.fullmatch, names))
+    if len(weights) > 1:
+        raise ValueError(
+            f"{' and '.join(weights):.80} could each be the weight; name one `weight`."
+        )
+    numeric = [n for n in names if isinstance(values[n], Real) and type(values[n]) is not bool]
+    if numeric and not weights:
+        warnings.warn(
+            f"every edge has weight 1; if {numeric[0]!r:.40} is the weight, name it `weight`.",
+            stacklevel=2,
+        )
+    return weights[0] if weights else "weight"
+
+
+def _is_index(payload: Any, index: int) -> bool:
+    return isinstance(payload, Real) and payload == index
+
+
+def _from_edges(nodes: list[Any], edges: Sequence[tuple[Any, Any, Any]]) -> tuple[Floats, Labels]:
     check_num_ions(len(nodes))
-    if all(isinstance(node, Integral) for node in nodes) and set(nodes) == set(range(len(nodes))):
-        nodes = list(range(len(nodes)))
+    name = weight_attribute(payload for *_, payload in edges)
     column = {node: index for index, node in enumerate(nodes)}
     matrix = np.zeros((len(nodes), len(nodes)))
     for u, v, payload in edges:
         if u == v:
             raise ValueError(f"Vertex {u!r} has a self-loop. An ion does not couple to itself.")
-        weight = payload.get("weight", 1) if isinstance(payload, Mapping) else payload
+        weight = payload.get(name, 1) if isinstance(payload, Mapping) else payload
         if payload is None:
             weight = 1
         if not isinstance(weight, int | float | Real):
