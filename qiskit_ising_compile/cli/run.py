@@ -19,7 +19,7 @@ from ..device.backend import TrappedIonBackend
 from ..device.job import MAX_SHOTS
 from ..device.timeline_file import PLOT_SUFFIXES, TIMELINE_SUFFIXES
 from ..device.trap_file import read_trap
-from ..formats.read import Problem, read_problem
+from ..formats.read import Problem, Reading, read_file
 from ..formats.writers import files
 from ..formats.writers.program import Program
 from ..synthesis import MAX_IONS, Options, check_integer
@@ -41,12 +41,14 @@ def run(flags: Namespace) -> tuple[str, dict[Path, bytes], dict[Path, Exception]
         (flags.timeline, TIMELINE_SUFFIXES, files.render_timeline),
     ]
     outputs = [output for output in outputs if output[0]]
-    inputs = filter(None, (flags.file, flags.trap))
-    files.check_destinations([output[:2] for output in outputs], inputs)
+    destinations = [output[:2] for output in outputs]
+    files.check_destinations(destinations, filter(None, (flags.file, flags.trap)))
     if any(path.suffix.lower() in PLOT_SUFFIXES for path, *_ in outputs):
         load_pyplot().switch_backend("agg")  # Without matplotlib, this fails before the work.
 
-    outcome = _compile(_read(flags), flags)
+    problem, format, includes = _read(flags)
+    files.check_destinations(destinations, includes, "the input includes it")
+    outcome = _compile(problem, flags)
     contents, failures, tables = {}, {}, {}
     for path, _, render in outputs:
         suffix = path.suffix.lower()
@@ -59,14 +61,14 @@ def run(flags: Namespace) -> tuple[str, dict[Path, bytes], dict[Path, Exception]
             tables[str(path)] = "qaoa" if result is outcome.layer else "comparison"
         except Exception as error:  # Whatever it is, the table and the other files still stand.
             failures[path] = error
-    text = as_json(outcome, tables, flags.method) if flags.json else as_text(outcome, tables)
-    return text, contents, failures
+    if flags.json:
+        return as_json(outcome, tables, format, flags.method), contents, failures
+    return f"format: {format}, {as_text(outcome, tables)}", contents, failures
 
 
-def _read(flags: Namespace) -> Problem:
-    options = {name: getattr(flags, name) for name in ("duplicates", "encoding", "instance")}
+def _read(flags: Namespace) -> Reading:
     try:
-        return read_problem(flags.file, flags.format, **options)
+        return read_file(flags.file, flags.format, flags.duplicates, flags.encoding, flags.instance)
     except (ValueError, OSError) as error:
         raise ValueError(f"{flags.file}: {getattr(error, 'strerror', None) or error}") from error
 

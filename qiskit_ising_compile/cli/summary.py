@@ -40,10 +40,11 @@ def as_text(outcome: Outcome, tables: dict[str, str]) -> str:
     return "\n".join([f"{outcome.comparison}\n\n{outcome.qaoa}", *sources])
 
 
-def as_json(outcome: Outcome, tables: dict[str, str], method: str) -> str:
+def as_json(outcome: Outcome, tables: dict[str, str], format: str, method: str) -> str:
     result, chosen = outcome.result, outcome.comparison.lowerings[outcome.column]
     scored = outcome.qaoa or outcome.comparison
     summary: dict[str, Any] = {
+        "format": format,
         "method": method,
         "column": outcome.column,
         "num_pulses": chosen.num_entangling,

@@ -21,7 +21,9 @@ from .unread import refuse_by_signature, refuse_metis
 
 _DIMACS_HEADER = re.compile(r"\s*p\s+(edges?|col|sp)\s+\S+\s+\S", re.IGNORECASE)
 _DIMACS_EDGE = re.compile(r"\s*e\s+\d+\s+\d")
-_BINARY = re.compile(r"^[ \t]*#.*\bvartype[:=][ \t]*BINARY\b", re.MULTILINE)
+_P_LINE = re.compile(r'(?im)^[ \t"]*p[ \t",;]+(qubo\b|(edges?|col|sp)([ \t",;]+\d+){2})')
+_C_LINE = re.compile(r'(?im)^[ \t"]*c.*')
+_VARTYPE = re.compile(r'(?m)^[ \t"]*#.*\bvartype[:=][ \t]*(BINARY|SPIN)\b')
 _SIGNATURES = {
     "graphml": re.compile(r"\A\s*(?=<)(?s:.*?)<graphml\b"),
     "json": re.compile(r'\A\s*(\{\s*["}]|\[\s*[\[{"]|\[[-\d\s,.]*\]\s*\Z)'),
@@ -42,18 +44,37 @@ def binary_format(data: bytes) -> str | None:
 
 def text_format(text: str) -> str | None:
     """The format of a text that says what it is."""
+    # OpenQASM goes first, since whole lines of another format can stand in its comments.
+    if not text.lstrip().startswith("<") and (format_of_circuit := qasm_format(text)):
+        return format_of_circuit
     for format, signature in _SIGNATURES.items():
         if signature.search(text, 0, _START):
             return format
-    if format_of_circuit := qasm_format(text):
-        return format_of_circuit
     refuse_by_signature(text)
     return None
 
 
-def says_binary(text: str) -> bool:
-    """dimod marks a QUBO with a comment. With no linear terms it would pass for a graph."""
-    return _BINARY.search(text, 0, _START) is not None
+def without_c_comments(text: str, format: str | None) -> str:
+    """In DIMACS and qbsolv, a line that starts with c is a comment. Lines keep their numbers."""
+    has_them = format in ("dimacs", "qbsolv") if format else _P_LINE.search(text)
+    return _C_LINE.sub("", text) if has_them else text
+
+
+def vartype_meaning(text: str, asked: str | None) -> str | None:
+    """What dimod's comment `# vartype=...` says that the entries are, if there is one."""
+    meanings = {"qubo" if kind == "BINARY" else "ising" for kind in _VARTYPE.findall(text)}
+    if meanings and len(meanings | {asked} - {None}) > 1:
+        raise ValueError(
+            "the file is marked as both a QUBO and an Ising model; keep one `# vartype` line, "
+            "and pass no --format against it."
+        )
+    return meanings.pop() if meanings else None
+
+
+def is_coo(rows: list[Row]) -> bool:
+    """Whether the rows are dimod's `i j bias`."""
+    ends = {cell for row in rows for cell in row.cells[:2]}
+    return all(len(row.cells) == 3 for row in rows) and all(map(str.isdecimal, ends))
 
 
 def rows_format(rows: list[Row], *, has_diagonal: bool) -> str:

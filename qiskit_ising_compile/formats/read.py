@@ -8,7 +8,7 @@ import unicodedata
 import warnings
 from collections.abc import Hashable, Sequence
 from pathlib import Path
-from typing import TypeAlias
+from typing import NamedTuple, TypeAlias
 
 import networkx as nx
 from qiskit import QiskitError, QuantumCircuit
@@ -17,9 +17,16 @@ from qiskit.quantum_info import SparsePauliOp
 from ..circuit.nesting import check_nesting
 from ..synthesis import check_integer
 from ..transpiler.compile_ising_blocks import collector_paused
-from .circuits.qasm import read_qasm
+from .circuits.qasm import included_files, read_qasm
 from .circuits.qpy import read_qpy
-from .detection import binary_format, rows_format, says_binary, text_format
+from .detection import (
+    binary_format,
+    is_coo,
+    rows_format,
+    text_format,
+    vartype_meaning,
+    without_c_comments,
+)
 from .energies.operators import as_ising, as_qubo
 from .energies.pauli import read_pauli
 from .energies.qubo import QOBLIB_OFFSET, SIGNS, read_offset, read_qbsolv, read_symmetric_qubo
@@ -45,7 +52,14 @@ FORMATS: tuple[str, ...] = (
 )
 
 
-@collector_paused()
+class Reading(NamedTuple):
+    problem: Problem
+    format: str
+    """As ``--format`` names it."""
+    includes: Sequence[Path] = ()
+    """The other files that it draws on."""
+
+
 def read_problem(
     path: str | os.PathLike[str],
     format: str | None = None,
@@ -71,6 +85,18 @@ def read_problem(
         ValueError: In one line, for a file that cannot be read or can be read in two ways. It
             spells these arguments as the command's flags. A guess to check is a warning.
     """
+    return read_file(Path(path), format, duplicates, encoding, instance).problem
+
+
+@collector_paused()
+def read_file(
+    path: Path,
+    format: str | None,
+    duplicates: str | None,
+    encoding: str | None,
+    instance: int | None,
+) -> Reading:
+    """`read_problem`, and what it found out on the way."""
     if format not in (None, *FORMATS):
         raise ValueError(f"--format {format!r} is unknown; choose from {', '.join(FORMATS)}.")
     if duplicates not in (None, *DUPLICATES):
@@ -78,7 +104,7 @@ def read_problem(
     if instance is not None:
         check_integer("--instance", instance, least=1)
     try:
-        return _read(Path(path), format, duplicates, encoding, instance)
+        return _read(path, format, duplicates, encoding, instance)
     except MemoryError:
         raise ValueError("the file does not fit in memory.") from None
 
@@ -89,20 +115,22 @@ def _read(
     duplicates: str | None,
     encoding: str | None,
     instance: int | None,
-) -> Problem:
+) -> Reading:
     data = unpacked(path.read_bytes())
     meaning, format = (asked, None) if asked in _MEANINGS else (None, asked)
     format = format or binary_format(data)
     text, is_guessed = ("", False) if format in ("qpy", "npy") else decode(data, encoding)
     format = format or text_format(text)
-    if not asked and not format and says_binary(text):
-        meaning = "qubo"
+    vartype = None if format else vartype_meaning(text, meaning)
+    meaning = meaning or vartype
     if format not in ("qoblib", "qasm2", "qasm3") and QOBLIB_OFFSET.search(text):
         warnings.warn("only --format qoblib reads the line ObjectiveOffset.", stacklevel=2)
     rows = []
     if format not in ("qpy", "npy", "qasm2", "qasm3", "mtx", *_NETWORKX):
-        if not (rows := split_rows(text)):
+        if not (rows := split_rows(without_c_comments(text, format))):
             raise ValueError("the file holds no data; give a circuit, a graph or a cost.")
+        if vartype and is_coo(rows):  # dimod adds up the two directions of a pair.
+            format, duplicates = "edges", duplicates or "sum"
         format = format or rows_format(rows, has_diagonal=meaning is not None)
     has_own_meaning = format in ("qpy", "qasm2", "qasm3", "pauli", "qbsolv", *SIGNS)
     if meaning and has_own_meaning and (meaning, format) != ("qubo", "qbsolv"):
@@ -113,19 +141,21 @@ def _read(
     found: Entries | Square
     match format:
         case "qpy":
-            return _checked(read_qpy(data))
+            return Reading(_checked(read_qpy(data)), format)
         case "qasm2" | "qasm3":
-            return _checked(read_qasm(text, format, path.parent))
+            circuit = _checked(read_qasm(text, format, path.parent))
+            return Reading(circuit, format, included_files(text, path.parent))
         case "pauli":
             cost = read_pauli(rows)
-            return as_graph(cost, None) if isinstance(cost, Entries) else cost
+            return Reading(as_graph(cost, None) if isinstance(cost, Entries) else cost, format)
         case "qbsolv":
-            return as_qubo(read_qbsolv(rows))
+            return Reading(as_qubo(read_qbsolv(rows)), format)
         case "mqlib" | "orlib" | "biqmac" | "qoblib":
             offset = read_offset(text) if format == "qoblib" else 0.0
-            return as_qubo(read_symmetric_qubo(rows, format, duplicates, instance), offset)
+            entries = read_symmetric_qubo(rows, format, duplicates, instance)
+            return Reading(as_qubo(entries, offset), format)
         case "qubist":
-            return as_ising(read_gset(split_heading(rows)[1], start=0), duplicates)
+            return Reading(as_ising(read_gset(split_heading(rows)[1], start=0), duplicates), format)
         case "gml" | "graphml" | "json":
             found = _NETWORKX[format](text, duplicates)
         case "npy":
@@ -141,6 +171,7 @@ def _read(
         case "gset":
             found = read_gset(split_heading(rows)[1])
         case _:
+            format = "edges"
             found = read_edge_list(*split_heading(rows), is_asked=asked == "edges")
 
     if isinstance(found, Square):
@@ -152,8 +183,8 @@ def _read(
         )
     _warn_of_names(found.vertices, is_guessed)
     if meaning == "qubo":
-        return as_qubo(found)
-    return as_ising(found, duplicates) if meaning else as_graph(found, duplicates)
+        return Reading(as_qubo(found), meaning)
+    return Reading((as_ising if meaning else as_graph)(found, duplicates), meaning or format)
 
 
 def _checked(circuit: QuantumCircuit) -> QuantumCircuit:

@@ -13,7 +13,11 @@ _SIGNATURES = (
     ("LP", (r"(min|max)(imi[sz]e)?:.*;",), _AS_COST),
     ("MPS", (r"ROWS\s*$", r"COLUMNS\s*$"), _AS_COST),
     ("DIMACS CNF", (r"p\s+w?cnf\s+\d",), _AS_COST),
-    ("OpenFermion's text", (r"\S+ \[([XYZ]\d+ ?)+\]( \+)?$",), "write each term as IIZZ, 1.0"),
+    (
+        "OpenFermion's text",
+        (r"[-+(.\d]\S* \[([XYZ]\d+ ?)+\]( \+)?$",),
+        "write each term as IIZZ, 1.0",
+    ),
     ("TSPLIB", (r"(NODE_COORD|EDGE_WEIGHT)_SECTION",), _AS_COST),
     ("DOT", (r"(strict\s+)?(di)?graph\b[^\n{\[]*\s*\{",), _AS_GRAPH),
     ("Pajek", (r"\*vertices\s+\d",), _AS_GRAPH),

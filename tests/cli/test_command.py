@@ -39,7 +39,7 @@ def read_csv(name):
 
 def test_table(run):
     lines = run("circuit").splitlines()
-    assert lines[0] == "qubits: 5, blocks: 3"
+    assert lines[0] == "format: qasm2, qubits: 5, blocks: 3"
     assert lines[1].split() == ["cx", "rzz", "union_of_stars", "auto"]
     labels = ["pulses", "lower", "strength", "flips", "duration"]
     assert [line.split()[0] for line in lines[2:]] == labels
@@ -241,3 +241,25 @@ def test_a_fresh_program_can_call_the_command_again_and_again(run):
     script = "from qiskit_ising_compile.cli.command import main\n"
     script += "for _ in range(4): main(['circuit', '--effort', '0', '-o', 'out.qasm'])"
     assert subprocess.check_output([sys.executable, "-c", script]).count(b"qubits: 5") == 4
+
+
+@pytest.mark.parametrize(
+    ("content", "format"),
+    [("2 1\n1 2 1\n", "gset"), ("a b\n", "edges"), ("# vartype=SPIN\n0 1 2\n", "ising")],
+)
+def test_the_format_that_was_read_is_named(run, content, format):
+    Path("input").write_text(content)
+    assert run("input").startswith(f"format: {format}, qubits: 2")
+    assert json.loads(run("input", "--json"))["format"] == format
+
+
+@pytest.mark.parametrize(
+    ("flag", "name"), [("-o", "gates.qasm"), ("--timeline", "gates.csv"), ("--plot", "gates.svg")]
+)
+def test_an_included_file_is_not_overwritten(run, flag, name):
+    gates = "gate mine a,b { CX a,b; }"
+    Path("folder").mkdir()
+    Path("folder", name).write_text(gates)
+    Path("folder/main").write_text(f'OPENQASM 2.0; include "{name}"; qreg q[2]; mine q[0],q[1];')
+    assert "the input includes it" in run("folder/main", flag, f"folder/{name}", status=1)
+    assert Path("folder", name).read_text() == gates

@@ -155,3 +155,22 @@ def test_refusals_never_advise_a_change_to_the_problem(refusal, content, flags, 
 def test_a_comment_that_says_binary_marks_a_qubo(read):
     cost = read("# vartype=BINARY\n0 1 2.0\n")
     assert cost.to_matrix().diagonal() == pytest.approx([0, 0, 0, 2])
+
+
+@pytest.mark.parametrize(("vartype", "values"), [("BINARY", (0, 1)), ("SPIN", (1, -1))])
+@pytest.mark.parametrize(
+    "entries",
+    [
+        [(0, 0, 2), (0, 1, -1), (1, 1, 0.5)],
+        [(0, 0, 1), (0, 1, 2), (1, 0, 3), (1, 1, -4)],
+        [(0, 1, 2)],
+    ],
+)
+def test_dimods_vartype_decides(read, refusal, vartype, values, entries):
+    content = f"# vartype={vartype}\n" + "".join(f"{i} {j} {bias}\n" for i, j, bias in entries)
+    states = [(first, second) for second in values for first in values]
+    wanted = [sum(b * x[i] * (x[j] if i != j else 1) for i, j, b in entries) for x in states]
+    same, other = ("qubo", "ising") if vartype == "BINARY" else ("ising", "qubo")
+    for format in (None, same):
+        assert read(content, format=format).to_matrix().diagonal() == pytest.approx(wanted)
+    assert "both a QUBO and an Ising model" in refusal(content, format=other)

@@ -13,7 +13,7 @@ from qiskit.quantum_info import Operator
 from ..errors import library_reader
 from ..text.decoding import decode
 from .qasm_dialects import LIBRARIES, VENDOR_LIBRARIES, Rewritten, rewrite
-from .qasm_text import check_definitions, check_registers, strip_comments
+from .qasm_text import check_comments, check_definitions, check_registers, strip_comments
 
 _VERSION = re.compile(r"^[ \t]*OPENQASM\s+(\d)", re.MULTILINE)
 _DECLARATION = re.compile(
@@ -32,7 +32,12 @@ def qasm_format(text: str) -> str | None:
     return None
 
 
+def included_files(text: str, folder: Path) -> list[Path]:
+    return [folder / name for name in _INCLUDE.findall(strip_comments(text))]
+
+
 def read_qasm(text: str, format: str, folder: Path) -> QuantumCircuit:
+    check_comments(text)
     code = _INCLUDE.sub(lambda match: _included(match, format, folder), strip_comments(text))
     check_registers(code)
     check_definitions(code)
@@ -65,7 +70,12 @@ def _included(statement: re.Match[str], format: str, folder: Path) -> str:
     path = folder / statement[1]
     if not os.path.isfile(path):
         return statement[0]
-    return strip_comments(decode(path.read_bytes(), None)[0]).replace("\n", " ")
+    text, _ = decode(path.read_bytes(), None)
+    try:
+        check_comments(text)
+    except ValueError as error:
+        raise ValueError(f"{statement[1]}: {error}") from None
+    return strip_comments(text).replace("\n", " ")
 
 
 def _without_boxes(circuit: QuantumCircuit) -> QuantumCircuit:

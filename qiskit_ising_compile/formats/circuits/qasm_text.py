@@ -22,6 +22,12 @@ def strip_comments(text: str) -> str:
     return _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
 
 
+def check_comments(text: str) -> None:
+    for line, match in _with_lines(_COMMENT, text):
+        if match[0].startswith("/*") and not match[0][2:].endswith("*/"):
+            raise line_error(line, "this comment is not closed; fetch the whole file, or add */.")
+
+
 def check_registers(code: str) -> None:
     qubits = clbits = 0
     for line, match in _with_lines(_REGISTER, code):

@@ -18,7 +18,10 @@ from ..text.rows import Row
 SIGNS = {"mqlib": -1, "orlib": -1, "biqmac": 1, "qoblib": 1}
 QBSOLV_HEADER = re.compile(r"\s*p\s+qubo\b", re.IGNORECASE)
 # A spreadsheet may put quotes and separators around the words.
-QOBLIB_OFFSET = re.compile(r'(?im)^[ \t"]*#[ \t",;]*Objective ?Offset\b[ \t",;:=]*(.*?)[ \t",;]*$')
+QOBLIB_OFFSET = re.compile(
+    r'(?im)^[ \t"]*#[ \t",;]*Objective(?:Offset\b| Offset\b(?![ \t]+[a-z]))'
+    r'[ \t",;:=]*(.*?)[ \t",;]*$'
+)
 
 
 def read_offset(text: str) -> float:
@@ -37,7 +40,7 @@ def read_qbsolv(rows: list[Row]) -> Entries:
     starts = (i for i, row in enumerate(rows) if QBSOLV_HEADER.match(" ".join(row.cells)))
     if (start := next(starts, None)) is None:
         raise ValueError("qbsolv needs a `p qubo` line; pass another --format.")
-    header, *body = (row for row in rows[start:] if not row.cells[0].startswith(("c", "C")))
+    header, *body = rows[start:]
     for row in rows[:start]:
         if all(map(looks_numeric, row.cells)):
             raise line_error(row.line, "an entry comes before the `p qubo` line; move it below.")

@@ -29,7 +29,7 @@ def read_dimacs(rows: list[Row]) -> Entries:
         kind, *cells = " ".join(row.cells).split()
         if kind.lower() == ("e" if table else "p"):
             table.append(Row(row.line, cells if table else cells[1:], row.separator))
-        elif kind.lower() == "e" or (table and kind.lower() != "c"):
+        elif kind.lower() == "e" or table:
             expected = "e u v" if table else "p edge n m"
             raise line_error(row.line, f"DIMACS needs `{expected}` here, not {kind!r:.40}.")
     if not table:

@@ -30,10 +30,13 @@ def read_matrix_market(text: str) -> Square:
     if not len(sizes) == len(header.cells) == 2 + is_sparse or not 0 < sizes[0] == sizes[1]:
         raise line_error(header.line, f"{' '.join(header.cells)!r:.40} is not a square's size.")
     check_size(sizes[0], "rows", header.line)
-    if is_sparse and len(body) != sizes[2]:
+    # A dense file lists the whole matrix, or one triangle with or without the diagonal.
+    size, triangle = sizes[0], sizes[0] * (sizes[0] - 1) // 2
+    dense = {"general": size**2, "skew-symmetric": triangle}.get(kind[3], triangle + size)
+    if len(body) != (promised := sizes[2] if is_sparse else dense):
         raise line_error(
             header.line,
-            f"the header promises {sizes[2]} entries, but {len(body)} follow; "
+            f"the header promises {promised} entries, but {len(body)} follow; "
             "fetch the whole file, or correct the header.",
         )
 

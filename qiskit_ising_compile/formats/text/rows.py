@@ -2,6 +2,7 @@
 
 import csv
 import re
+from itertools import islice
 from typing import NamedTuple
 
 from ..errors import line_error
@@ -13,7 +14,12 @@ _PLAIN = re.compile(r"[-+.\deE \t]*|[-+.\w ]*")
 _PLAIN_CSV = re.compile(r"[-+.\w]+(?:,[-+.\w]+)+")
 _QUOTED = re.compile(r'"[^"]*"')
 _UNCLOSED = re.compile(r'(?:^|[,;\t])"[^"]*$')
-_TRAILING_COMMENT = re.compile(r'("[^"]*")|\s(?:#|//|%)(?:\s.*|[^,;\t]*)$')
+_DELIMITER = re.compile(r"[,;\t]")
+_MARK = re.compile(r'"[^"]*"|(\s(?:#|//|%))')
+# The mark in `a,b # note` stands apart. Those in `Ion #2` and `Ion # 2` do not.
+_MARK_APART = re.compile(r"\s(?:#(?! \d+ *(?:[,;\t]|$))|//|%)(?!\S)")
+_SPACED_EDGE = re.compile(r" *(?:[^\s,;]+ +){2}[-+−.\d]+ +(?:#|//|%)")
+_WHOLE_VALUE = re.compile(r'(?=.*\d)[-+−.\deEj() ]*|.*["}] *')
 _DECIMAL_COMMA = re.compile(r"(?<=\s)[-+−]?\d+,\d+(?:[eE][-+]?\d+)?(?!\S)")
 # networkx.write_edgelist puts an edge's attributes in a dictionary.
 _ATTRIBUTES = re.compile(r"\{(?:'.*)?\}$")
@@ -34,19 +40,23 @@ class Row(NamedTuple):
 def split_rows(text: str) -> list[Row]:
     """Split each line that is neither blank nor a comment."""
     lines = text.split("\n")
-    rows = []
+    has_delimiters = _has_delimiters(lines)
+    rows, comments = [], []
     for line, content in enumerate(lines, 1):
         if _PLAIN.fullmatch(content):
             row = Row(line, content.split(), " ")
         elif _PLAIN_CSV.fullmatch(content):
             row = Row(line, content.split(","), ",")
         elif _COMMENT.match(content):
+            comments.append((line, content))
             continue
         else:
-            row = _split(line, content)
+            lines[line - 1] = _without_comment(content, has_delimiters)
+            row = _split(line, lines[line - 1])
         # A spreadsheet quotes a comment that holds the separator.
         if row.cells and not (len(row.cells) == 1 and _COMMENT.match(row.cells[0])):
             rows.append(row)
+    _check_not_rows(comments, rows)
     # A stray tab or semicolon in a cell must not make its row pass for a title.
     for index, row in enumerate(rows):
         if row.separator != rows[-1].separator != " ":
@@ -59,14 +69,45 @@ def is_tuple(cell: str) -> bool:
     return _TUPLE.fullmatch(cell) is not None
 
 
+def _has_delimiters(lines: list[str]) -> bool:
+    """Whether more than blanks separate the cells of most rows, leaving plain comments aside."""
+    data = (line for line in reversed(lines) if line.strip() and not _COMMENT.match(line))
+    votes = [
+        bool(_DELIMITER.search(_MARK_APART.split(line)[0])) and not _SPACED_EDGE.match(line)
+        for line in islice(data, 50)
+    ]
+    return 2 * sum(votes) > len(votes)
+
+
+def _without_comment(content: str, has_delimiters: bool) -> str:
+    """Between delimiters a name may hold blanks, so a mark after a blank may be part of it."""
+    for mark in _MARK.finditer(content):
+        if mark[1]:
+            before = content[: mark.start()]
+            *others, cell = _DELIMITER.split(before)
+            is_apart = others and _MARK_APART.match(content, mark.start())
+            if not has_delimiters or is_apart or _WHOLE_VALUE.fullmatch(cell):
+                return before
+    return content
+
+
+def _check_not_rows(comments: list[tuple[int, str]], rows: list[Row]) -> None:
+    """Where names such as `#1` are in use, a line that starts with one may be a row."""
+    suspects = [(line, text) for line, text in comments if re.match(r"\s*[#%/]+\w.*[,;\t]", text)]
+    if suspects and any(_COMMENT.match(cell) for row in rows for cell in row.cells[:2]):
+        raise line_error(
+            suspects[0][0],
+            f"{suspects[0][1]!r:.40} could be a row or a comment; put a name in double quotes, or "
+            "a blank after a comment's mark.",
+        )
+
+
 def _drop_empty_columns(rows: list[Row]) -> list[Row]:
     used = {column for row in rows for column, cell in enumerate(row.cells) if cell}
     return [row._replace(cells=[c for i, c in enumerate(row.cells) if i in used]) for row in rows]
 
 
 def _split(line: int, content: str, separator: str | None = None) -> Row:
-    if "#" in content or "/" in content or "%" in content:
-        content = _TRAILING_COMMENT.sub(lambda match: match[1] or "", content)
     content = content.rstrip(",; \t")
     if content.endswith("}"):
         content = _ATTRIBUTES.sub(_weight_among, content)

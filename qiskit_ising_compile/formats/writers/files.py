@@ -65,9 +65,14 @@ def _as_program(result: Result) -> Program:
 
 
 def check_destinations(
-    destinations: Iterable[tuple[Path, Collection[str]]], sources: Iterable[Path]
+    destinations: Iterable[tuple[Path, Collection[str]]],
+    sources: Iterable[Path],
+    clash: str = "it is the input file",
 ) -> None:
-    """Each destination comes with the endings that its name may have."""
+    """Each destination comes with the endings that its name may have.
+
+    ``clash`` is the reason to give for one that is among the ``sources``.
+    """
     inputs = [source for source in sources if source.exists()]
     taken: set[str] = set()
     for path, suffixes in destinations:
@@ -78,7 +83,7 @@ def check_destinations(
         elif not path.parent.is_dir():
             reason = f"there is no folder {path.parent}"
         elif path.exists() and any(map(path.samefile, inputs)):
-            reason = "it is the input file"
+            reason = clash
         elif os.path.realpath(path) in taken:
             reason = "two outputs have that name"
         else:
