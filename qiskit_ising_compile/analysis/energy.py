@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 from qiskit.quantum_info import Pauli, SparseObservable, SparsePauliOp
 
-from ..synthesis import Floats, Indices, TooLargeError, as_matrix, check_num_ions
+from ..synthesis import Floats, Indices, Labels, TooLargeError, as_matrix, check_num_ions
 
 Qubits = tuple[int, ...]
 
@@ -24,6 +24,8 @@ class Energy:
     """The weight of each ZZ, as a symmetric matrix."""
     others: Mapping[Qubits, float]
     """Fields and terms on three or more qubits."""
+    labels: Labels | None = None
+    """For a graph, the vertex of each qubit."""
 
     @classmethod
     def from_terms(cls, terms: Mapping[Qubits, float], num_qubits: int) -> Energy:
@@ -104,7 +106,7 @@ def as_energy(problem: Any) -> Energy:
             f"A cost must be a graph, a matrix or a SparsePauliOp, not {type(problem).__name__}."
         )
     try:
-        return Energy(as_matrix(problem)[0], {})
+        weights, labels = as_matrix(problem)
     except TooLargeError:
         raise
     except (TypeError, ValueError) as error:
@@ -112,6 +114,7 @@ def as_energy(problem: Any) -> Energy:
             f"{error} A graph or matrix is a Max-Cut problem. Give any other cost as a "
             "SparsePauliOp, and open a file with read_problem."
         ) from None
+    return Energy(weights, {}, labels)
 
 
 def _of_operator(operator: SparsePauliOp) -> Energy:

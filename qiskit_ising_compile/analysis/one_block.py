@@ -11,6 +11,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ..circuit.interaction import Interaction
 from ..circuit.sequence_gates import sequence_gates
+from ..device.timeline_file import qaoa_metadata
 from ..synthesis import (
     Floats,
     Labels,
@@ -51,6 +52,7 @@ def qaoa_layer(sequence: PulseSequence) -> QuantumCircuit:
     weights = sequence.couplings()
     (gamma,), (beta,) = best_angles(weights * (np.abs(weights) > 1e-9 * np.abs(weights).max()))
     circuit = QuantumCircuit(sequence.num_qubits)
+    circuit.metadata = qaoa_metadata([gamma], [beta], sequence.labels)
     circuit.h(circuit.qubits)
     pulse, angles = Interaction("global_ising", len(weights)), gamma * sequence.strengths
     for gate, ions in sequence_gates(pulse, sequence.signs, angles.tolist()):

@@ -10,7 +10,7 @@ from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 
 from ..device.backend import TrappedIonBackend
-from ..device.timeline_file import QAOA_KEY
+from ..device.timeline_file import qaoa_metadata
 from ..synthesis import Floats, check_integer
 from .energy import Energy, as_energy
 from .ideal import gates_alone, ideal_chances
@@ -112,7 +112,7 @@ def _qaoa(energy: Energy, gammas: list[float], betas: list[float]) -> Task:
     if energy.order > 2 and energy.num_qubits > MOST_QUBITS_FOR_STATES:
         note += " These angles are a rough guess."
     circuit = qaoa_circuit(energy, gammas, betas)
-    circuit.metadata[QAOA_KEY] = {"gammas": [*gammas], "betas": [*betas]}  # For a saved timeline.
+    circuit.metadata = qaoa_metadata(gammas, betas, energy.labels)
     return Task(circuit, (note,), energy=energy, angles=(gammas, betas))
 
 

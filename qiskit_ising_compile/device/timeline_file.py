@@ -17,6 +17,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ..circuit.layout import Positions, positions_of
 from ..circuit.reports import total_miss
+from ..synthesis import Labels
 from ..trap.mode_weights import weights_of
 from ..trap.timeline import Step, timeline
 from ..trap.trap import Trap
@@ -30,10 +31,7 @@ if TYPE_CHECKING:
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 TIMELINE_SUFFIXES = (".csv", ".json", *PLOT_SUFFIXES)
-QAOA_KEY = "ising_qaoa"
-"""In the metadata of a QAOA circuit that this package built: its ``gammas`` and ``betas``."""
-LABELS_KEY = "ising_labels"
-"""In that of a circuit for a graph: the name of each qubit's vertex."""
+_QAOA_KEY = "ising_qaoa"
 FROM_ZEROS = "It may match the input only from all zeros, or only in measured counts."
 
 _COLUMNS = ("name", "ions", "angle", "start", "duration", "clbit", "phase")
@@ -66,6 +64,14 @@ _QAOA = (
     "H on every qubit, and for each layer exp(-i gamma/2 C) and then exp(-i beta X) on every "
     "qubit. C is the cost, which for a graph is the sum of weight Z Z over its edges."
 )
+
+
+def qaoa_metadata(
+    gammas: Iterable[float], betas: Iterable[float], labels: Labels | None
+) -> dict[str, Any]:
+    """For a QAOA circuit that this package builds, so that its timeline tells what was chosen."""
+    names = json.dumps(labels, default=lambda v: v.item() if isinstance(v, np.generic) else str(v))
+    return {_QAOA_KEY: {"gammas": [*gammas], "betas": [*betas]}, "ising_labels": json.loads(names)}
 
 
 def timeline_bytes(
@@ -112,7 +118,7 @@ def _document(
         for k, drive in zip(pulses, drives_of(backend, [steps[k] for k in pulses]), strict=True):
             tones = {"frequencies": drive.frequencies, "amplitudes": drive.amplitudes}
             rows[k]["drive"] = {name: values.tolist() for name, values in tones.items()}
-    if qaoa := circuit.metadata.get(QAOA_KEY):
+    if qaoa := circuit.metadata.get(_QAOA_KEY):
         meanings["qaoa"] = _QAOA
     return {
         "format": "qiskit-ising-compile/timeline",
@@ -124,7 +130,7 @@ def _document(
         "native": None if backend.native is None else backend.native.tolist(),
         "trap": trap_keys(backend.target.trap, backend.noise),
         "qaoa": qaoa,
-        "labels": circuit.metadata.get(LABELS_KEY),
+        "labels": circuit.metadata.get("ising_labels"),
         "layout": layout_of(circuit),
         "global_phase": phase % math.tau,
         "miss": total_miss(circuit) or None,

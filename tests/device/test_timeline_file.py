@@ -186,3 +186,22 @@ def test_a_circuit_from_a_file_has_a_timeline(language, tmp_path):
     document = saved(backend, loaded, tmp_path / "t.json")
     assert Operator(replayed(document)).equiv(circuit)
     assert document["layout"] == {"start": [0, 1, 2, 3], "end": [0, 1, 2, 3]}
+
+
+@pytest.mark.parametrize("flags", [[], ["--noise", "0.01"], ["--entangler", "ms"]])
+def test_a_graphs_timeline_has_its_vertices_and_our_angles(flags, tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "graph.txt").write_text("Ada Bo\nBo Cy\n")
+    assert main(["graph.txt", "--timeline", "t.json", *flags]) == 0
+    document = json.loads((tmp_path / "t.json").read_text())
+    assert document["labels"] == ["Ada", "Bo", "Cy"]
+    (gamma,), betas = document["qaoa"]["gammas"], document["qaoa"]["betas"]
+    document["steps"] = [step for step in document["steps"] if step["name"] != "measure"]
+    wanted = qaoa(nx.path_graph(3), [gamma / 2], betas)
+    assert Operator(replayed(document)).equiv(wanted)
+
+
+def test_vertices_of_any_kind_reach_the_timeline(tmp_path):
+    graph, backend = nx.path_graph([(0, np.int64(1)), 7, frozenset()]), TrappedIonBackend(3)
+    compiled = compare(graph, backend=backend, simulate=False).lowerings["auto"].compiled
+    assert saved(backend, compiled, tmp_path / "t.json")["labels"] == [[0, 1], 7, "frozenset()"]
