@@ -5,10 +5,11 @@ from __future__ import annotations
 import json
 import math
 import warnings
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from itertools import repeat
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
@@ -27,6 +28,13 @@ _NOT_ENTANGLING = (GLOBAL_R, "barrier", "break_loop", "continue_loop")
 
 Record = dict[str, Any]
 """One block, as it is stored."""
+
+
+class PairwiseGate(NamedTuple):
+    block: Record
+    ions: frozenset[int]
+    size: float
+    """|θ|."""
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -144,6 +152,27 @@ def with_reports(
             stacklevel=2,
         )
     return {**source.metadata, METADATA_KEY: json.dumps(document, separators=(",", ":"))}
+
+
+def recount_pairwise(gates: Sequence[PairwiseGate], optimized: QuantumCircuit) -> None:
+    """Take the gates that Qiskit has merged or dropped out of their blocks' counts.
+
+    Of the gates on one pair, the strongest count as those that are left.
+    """
+    left = Counter(_pairs(optimized, range(optimized.num_qubits)))
+    for block, ions, _ in sorted(gates, key=lambda gate: -gate.size):
+        left[ions] -= 1
+        block["num_pairwise"] -= left[ions] < 0
+
+
+def _pairs(circuit: QuantumCircuit, ions: Sequence[int]) -> Iterator[frozenset[int]]:
+    ion_of = dict(zip(circuit.qubits, ions, strict=True))
+    for instruction in circuit.data:
+        if instruction.name == "rzz":
+            yield frozenset(map(ion_of.__getitem__, instruction.qubits))
+        elif instruction.is_control_flow():
+            for body in instruction.operation.blocks:
+                yield from _pairs(body, [ion_of[qubit] for qubit in instruction.qubits])
 
 
 def entangling_gates(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:

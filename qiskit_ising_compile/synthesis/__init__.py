@@ -39,6 +39,6 @@ from .model.pulses import Floats, Indices, Mask, Pulses, Signs, build_couplings
 from .numerics.blas import one_thread
 from .placement import place
 from .sequence import PulseSequence
-from .shaped import ShapedSequence, shaped_sequences
+from .shaped import MOST_SHAPED_IONS, ShapedSequence, shaped_sequences
 from .simplify import simpler_graphs
 from .solve import Solutions, find_solutions, lower_bounds_for

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field, replace
-from functools import cache, cached_property
+from functools import cache, cached_property, partial
 from itertools import product
 from typing import NamedTuple
 
@@ -19,8 +19,8 @@ from qiskit.transpiler import TranspilerError
 
 from ..circuit.gate import PULSE_GATES
 from ..circuit.layout import Positions
-from ..circuit.nominal import nominal
-from ..circuit.reports import Record, entangling_gates
+from ..circuit.nominal import Values, bound_nominally, nominal
+from ..circuit.reports import PairwiseGate, Record, entangling_gates
 from ..synthesis import price, rounded
 from ..trap.estimate import Estimate, estimate_and_hazard
 from ..trap.noise import after_pulse, drifts
@@ -46,10 +46,11 @@ class Candidate:
     moves: Positions
     blocks: list[Record] = field(default_factory=list)
     miss: float = 0.0
-    """Σδ² of those blocks, each times its repeats. An unbound one is at the scale of its price."""
+    """Σδ² of those blocks, each times its repeats. Unbound ones are at the judge's values."""
     given_pulses: list[int] = field(default_factory=list)
     """Where the input's own pulses stand among all pulses."""
     note: str = ""
+    pairwise: list[PairwiseGate] = field(default_factory=list)
 
     @cached_property
     def num_entangling(self) -> int:
@@ -73,8 +74,8 @@ def ways(trap: Trap, choices: Choices, circuit: QuantumCircuit, keeps_folds: boo
     traps = [trap, replace(trap, entangler="global_ising")] if is_hybrid else [trap]
     # A circuit's own pulses were made for the very ions that they are on.
     may_place = choices.place and not has_pulses and not uniform_coupling(trap.interaction.native)
-    # An unbound miss has no value to weigh against an exact circuit.
-    is_open = bool(circuit.parameters) or getattr(choices.objective, "miss", None) is not None
+    # An objective that prices the miss is no permission, so it is never left unused.
+    is_open = getattr(choices.objective, "miss", None) is not None
     approximations = _with_and_without(choices.approximate and prices_miss(trap, choices))
     # Addressed flips overlap and merge, so the search misjudges them. Either extreme can win.
     doubts_flips = trap.addressing == "z" and choices.objective in (None, "duration")
@@ -111,7 +112,9 @@ def best_of(
         except (TranspilerError, ValueError) as error:  # Such as a coupling where J is zero.
             refusals.append(error)
             continue
-        if candidate and not (priced and priced.num_entangling <= candidate.num_entangling):
+        if not (candidate and judge.keeps_pulses(candidate)):
+            continue
+        if not (priced and priced.num_entangling <= candidate.num_entangling):
             candidates.append(candidate)
             if way.choices.rotations and not candidate.miss and most_pulses == math.inf:
                 most_pulses = judge.most_pulses(candidate)
@@ -138,13 +141,19 @@ def _is_priced_well(candidate: Candidate) -> bool:
 class Judge:
     """Measures whole circuits by the estimated error, or by the user's objective.
 
-    ``finish`` does what Qiskit's later stages will, since single-qubit gates merge there.
+    ``finish`` does what Qiskit's later stages will, since single-qubit gates merge there. Unbound
+    parameters then take their ``values``, and any other its nominal value.
     """
 
     def __init__(
-        self, trap: Trap, choices: Choices, finish: Callable[[QuantumCircuit], QuantumCircuit]
+        self,
+        trap: Trap,
+        choices: Choices,
+        finish: Callable[[QuantumCircuit], QuantumCircuit],
+        values: Values,
     ) -> None:
-        self._trap, self._finish, self._objective = trap, finish, choices.objective
+        self._trap, self._objective, self._values = trap, choices.objective, values
+        self.finished: Callable[[Candidate], QuantumCircuit] = cache(lambda c: finish(c.circuit))
         self._cost = prices_of(trap, choices.objective, choices.approximate).cost
         self._miss_price = MISS_HAZARD if self._objective is None else self._cost.miss or 0.0
         self._estimate, self._floor = cache(self._estimated), cache(self._of_pulses)
@@ -157,6 +166,16 @@ class Judge:
             if rounded(self._floor(other).value) <= self._rank(best)[0]:
                 best = min(best, other, key=self._rank)
         return best
+
+    def keeps_pulses(self, candidate: Candidate) -> bool:
+        """On two ions, Qiskit may fuse pulses into an RZZ, which the way with no pulses offers."""
+        if not (self._trap.num_ions == 2 and self._trap.pair_gate and candidate.blocks):
+            return True
+        before, after = (
+            sum(gate.name in PULSE_GATES for gate in entangling_gates(circuit))
+            for circuit in (candidate.circuit, self.finished(candidate))
+        )
+        return before == after
 
     def most_pulses(self, candidate: Candidate) -> float:
         """A circuit with more pulses than this is worse than the candidate."""
@@ -190,7 +209,9 @@ class Judge:
 
     def _estimated(self, candidate: Candidate) -> tuple[Estimate, float, int]:
         """With its hazard, the miss included, and its flips."""
-        circuit = self._finish(candidate.circuit)
+        circuit = self.finished(candidate)
+        if self._values:
+            circuit = bound_nominally(circuit, self._values)
         found, hazard = estimate_and_hazard(circuit, self._trap, nominal=True)
         num_flips = sum(circuit.count_ops().get(name, 0) for name in _FLIPS[self._trap.addressing])
         return found, hazard + MISS_HAZARD * candidate.miss, num_flips
@@ -199,7 +220,8 @@ class Judge:
         """Of its pulses alone, outside control flow. That is quick, and never more than all."""
         trap, ions = self._trap, range(self._trap.num_ions)
         gates = (each.operation for each in candidate.circuit.data if each.name in PULSE_GATES)
-        pulses = [pulse for gate in gates if (pulse := trap.pulse(gate, ions, nominal))]
+        number = partial(nominal, values=self._values)
+        pulses = [pulse for gate in gates if (pulse := trap.pulse(gate, ions, number))]
         strength = sum(pulse.strength for pulse in pulses)
         if self._objective is None:
             noises = (after_pulse(trap.noise, pulse.errs_as, pulse.exposure) for pulse in pulses)

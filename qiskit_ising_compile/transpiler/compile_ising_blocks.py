@@ -23,13 +23,14 @@ from qiskit.transpiler import (
 
 from ..circuit.layout import Positions
 from ..circuit.nesting import check_nesting
-from ..circuit.reports import with_reports
+from ..circuit.reports import recount_pairwise, with_reports
 from ..synthesis import check_num_ions, named_options
 from ..trap.trap import Trap
 from .best_of import Candidate, Judge, Way, best_of, ways
 from .blocks.flatten import Liberties
 from .blocks.rewriter import Rewriter, Shared, TooManyPulses
-from .choices import Choices, has_gaps, idle_options, rotation_coupling
+from .blocks.typical import typical_values
+from .choices import Choices, has_gaps, idle_options, prices_miss, rotation_coupling
 from .fit_to_trap import (
     IS_LAYOUT_OURS,
     check_width,
@@ -62,6 +63,7 @@ class CompileIsingBlocks(TransformationPass):
         with as_transpiler_errors():
             named_options(**options)
         self._target, self._options, self._level = target, options, 2
+        self._is_stage = False
         self._config = PassManagerConfig(
             target=target, qubits_initially_zero=False, routing_method="none"
         )
@@ -70,7 +72,7 @@ class CompileIsingBlocks(TransformationPass):
     def for_stage(cls, config: PassManagerConfig, level: int, **options: Any) -> CompileIsingBlocks:
         """The pass within ``transpile``, where it follows the level and Qiskit's settings."""
         compiler = cls(target=config.target, **options)
-        compiler._config, compiler._level = config, level
+        compiler._config, compiler._level, compiler._is_stage = config, level, True
         return compiler
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
@@ -96,11 +98,15 @@ class CompileIsingBlocks(TransformationPass):
             finds_networks=level >= 2 and config.coupling_map is None and not has_gaps(trap),
             may_permute=config.routing_method != "none",
         )
-        proposer = _Proposer(source, before.num_qubits, spare, config, liberties)
-        judge = Judge(trap, choices, lambda circuit: self._later_stages.run(circuit))
+        values = typical_values(source, liberties) if prices_miss(trap, choices) else {}
+        shared = Shared(liberties, self._is_stage and level >= 2, values)
+        proposer = _Proposer(source, before.num_qubits, spare, config, shared)
+        judge = Judge(trap, choices, lambda circuit: self._later_stages.run(circuit), values)
         best = best_of([*ways(trap, choices, source, level == 0)], proposer.propose, judge)
         if best.note:
             warnings.warn(best.note, stacklevel=2)
+        if best.pairwise and self._is_stage:
+            recount_pairwise(best.pairwise, judge.finished(best))
 
         compiled = circuit_to_dag(best.circuit, copy_operations=False)
         has_moved = before.then(best.moves) != Positions.unmoved(trap.num_ions)
@@ -140,14 +146,14 @@ class _Proposer:
         num_qubits: int,
         spare: set[int],
         config: PassManagerConfig,
-        liberties: Liberties,
+        shared: Shared,
     ) -> None:
         self._circuit = copy.copy(circuit)
         self._circuit.metadata = {}  # The judge counts each candidate's own miss.
         self._num_qubits, self._spare, self._config = num_qubits, spare, config
-        self._shared = Shared(liberties)
+        self._shared = shared
         # The circuit for free flips needs searches that its own prices guide.
-        self._for_free_flips = Shared(liberties, gathered=self._shared.gathered)
+        self._for_free_flips = replace(shared, graphs={}, shapers={}, routes={})
         self._placed: list[int] = []
 
     def propose(self, way: Way, most_pulses: float) -> Candidate | None:
@@ -161,7 +167,8 @@ class _Proposer:
             return None
         moves = Positions(ions, [rewriter.ion_of[ion] for ion in ions], len(ions))
         given = [number for number, is_given in enumerate(rewriter.is_given) if is_given]
-        return Candidate(way, compiled, moves, rewriter.blocks, rewriter.miss, given, rewriter.note)
+        blocks, miss, note = rewriter.blocks, rewriter.miss, rewriter.note
+        return Candidate(way, compiled, moves, blocks, miss, given, note, rewriter.pairwise)
 
     def _ions(self, way: Way) -> list[int]:
         """Where each wire starts."""

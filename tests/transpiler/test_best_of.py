@@ -8,6 +8,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Parameter
 from qiskit.circuit.random import random_circuit
 from qiskit.quantum_info import Operator
 from qiskit.synthesis import synth_qft_full
@@ -191,3 +192,48 @@ def test_a_backend_shows_its_trap():
     assert (TrappedIonBackend(4).noise, TrappedIonBackend(4).native) == (None, None)
     with pytest.raises(AttributeError):
         backend.noise = None
+
+
+@settings(max_examples=30)
+@given(
+    switches=st.permutations(["approximate", "place", "rotations"]),
+    num_on=st.integers(1, 3),
+    scale=st.sampled_from([0.001, 0.3, 2, 500]),
+    noise=st.sampled_from([*NOISES, DepolarizingNoise(1e-4)]),
+    seed=st.integers(0, 99),
+)
+@pytest.mark.filterwarnings("ignore:.*cannot act")
+def test_a_switch_does_no_harm_where_unbound_angles_are_judged(
+    switches, num_on, scale, noise, seed
+):
+    graph, gamma, beta = weighted(5, seed), Parameter("γ"), Parameter("β")
+    circuit, on = qaoa(graph, [scale * gamma], [beta]), switches[:num_on]
+    squares = sum((2 * scale * weight) ** 2 for *_, weight in graph.edges(data="weight"))
+    num_coupled = len(graph) - nx.number_of_isolates(graph)
+    values = {beta: 0.5, gamma: (num_coupled / 2 / squares) ** 0.5 if "approximate" in on else 0.5}
+    native = power_law_couplings(5, 1) if on[0] == "place" else None
+
+    def error(names):
+        backend = TrappedIonBackend(
+            5, noise=noise, native=native, effort=1, **dict.fromkeys(names, True)
+        )
+        return backend.estimate(transpile(circuit, backend).assign_parameters(values)).error
+
+    assert error(on) <= error(on[1:]) * (1 + 1e-6)
+
+
+@pytest.mark.parametrize("size", [2, 3])
+@pytest.mark.parametrize("noise", [None, PhysicalNoise(detuning=300)])
+@settings(max_examples=25)
+@given(seed=st.integers(0, 999), level=st.integers(2, 3), degree=st.sampled_from([1, 0.99, None]))
+def test_reports_describe_what_qiskits_later_stages_leave(size, noise, seed, level, degree):
+    rng, circuit = np.random.default_rng(seed), QuantumCircuit(size)
+    for kind in rng.choice(["rzz", "rzz", "rxx", "rx"], 6):
+        ions = rng.permutation(size)[: len(kind) - 1].tolist()
+        getattr(circuit, kind)(rng.normal() * rng.choice([1, 1e-5]), *ions)
+    backend = TrappedIonBackend(size, "hybrid", noise, echo=bool(seed % 2))
+    compiled = transpile(circuit, backend, optimization_level=level, approximation_degree=degree)
+    reports = block_reports(compiled)
+    assert sum(report.num_pulses for report in reports) == num_pulses(compiled)
+    if reports:
+        assert sum(report.num_pairwise for report in reports) == compiled.count_ops().get("rzz", 0)

@@ -245,3 +245,26 @@ def test_bad_input():
         backend.drive(next(step for step in steps if step.couplings is None))
     with pytest.raises(ValueError, match="Only a trap with modes"):
         TrappedIonBackend(4).drive(steps[0])
+
+
+def test_two_ions_of_a_hybrid_trap_keep_their_reports():
+    backend = TrappedIonBackend(2, "hybrid", PhysicalNoise(detuning=300), modes=modes_of(2))
+    circuit = qaoa(nx.path_graph(2))
+    compiled = transpile(circuit, backend)
+    assert sum(report.num_pulses for report in block_reports(compiled)) == num_pulses(compiled)
+    assert_same_unitary(circuit, compiled)
+
+
+def test_past_the_limit_only_dense_weights_are_refused():
+    modes, rng = modes_of(129), np.random.default_rng(0)
+    dense, ring = nx.gnp_random_graph(129, 0.13, seed=0), nx.cycle_graph(129)
+    backend = TrappedIonBackend(129, modes=modes, effort=0)
+    assert num_pulses(transpile(qaoa(dense), backend)) <= 2 * 129
+    for graph in dense, ring:
+        nx.set_edge_attributes(graph, {edge: rng.normal() for edge in graph.edges}, "weight")
+    assert num_pulses(transpile(qaoa(ring), backend)) <= 2 * 129 + 1
+    for gamma in 0.1, Parameter("γ"):
+        with pytest.raises(TranspilerError, match="limited to 128 ions in use, not 129"):
+            transpile(qaoa(dense, [gamma]), backend)
+    with_rotations = TrappedIonBackend(129, modes=modes, effort=0, rotations=True)
+    assert num_pulses(transpile(qaoa(dense), with_rotations)) <= 2 * 129

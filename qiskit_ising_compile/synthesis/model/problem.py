@@ -141,7 +141,11 @@ def divide_native(couplings: Floats, native: Floats | None) -> tuple[Floats, Mas
             "Place them on ions that interact."
         )
     with np.errstate(over="ignore"):  # Refused later, with the other extreme scales.
-        return np.divide(couplings, native, out=np.zeros_like(couplings), where=fixed), fixed
+        ratios = np.divide(couplings, native, out=np.zeros_like(couplings), where=fixed)
+    # Division leaves equal ratios a last digit apart, which would hide equal weights and twins.
+    sizes, which = np.unique(np.abs(ratios), return_inverse=True)
+    is_first = np.append(True, sizes[1:] * (1 - 1e-15) > sizes[:-1])
+    return np.sign(ratios) * sizes[is_first][np.cumsum(is_first) - 1][which], fixed
 
 
 def forms_of(problem: Problem) -> list[Problem]:

@@ -6,7 +6,7 @@ Pulse p gives mode m the *weight* c_pm, so the sequence builds
 weakest, and `family.py` for the number of pulses. Start there.
 """
 
-from .family import shaped_sequences
+from .family import MOST_SHAPED_IONS, shaped_sequences
 from .sequence import ShapedSequence
 
-__all__ = ["ShapedSequence", "shaped_sequences"]
+__all__ = ["MOST_SHAPED_IONS", "ShapedSequence", "shaped_sequences"]

@@ -8,13 +8,12 @@ from __future__ import annotations
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Iterator, Sequence
-from functools import cache
 from itertools import groupby
 
 import numpy as np
 
 from ...circuit.gate import Angle
-from ...circuit.nominal import generic_value
+from ...circuit.nominal import trial_values
 from ...synthesis import Floats
 from .plan import Plan
 from .steps import Block, Cnot, Coupling, Fence, Matrix, Step, Turn
@@ -65,14 +64,15 @@ def check_block(block: Block, plan: Plan, couplings: list[Floats], ions: list[in
 
     ``couplings`` has the J of each pulse, and the plan is for these ``ions`` of it.
     """
-    number = cache(generic_value)
+    scales = [*plan.missed, *(scale for by in plan.pairwise.values() for scale in by)]
+    number = trial_values([*(angle for *_, angle in block), *plan.thetas, *scales])
     size = plan.signs.shape[1]
     pairs = [
         (*pair, sum(number(s) * w for s, w in by.items())) for pair, by in plan.pairwise.items()
     ]
-    wanted = _matrix([(a, b, x if type(x) is float else number(x)) for a, b, x in block], size)
-    thetas = np.array([x if type(x) is float else number(x) for x in plan.thetas])
-    built = np.zeros((size, size), complex)
+    wanted = _matrix([(a, b, number(x)) for a, b, x in block], size)
+    thetas = np.array([*map(number, plan.thetas)])
+    built = np.zeros((size, size))
     for _, run in groupby(range(len(thetas)), lambda pulse: id(couplings[pulse])):
         pulses = list(run)
         summed = (plan.signs[pulses].T * thetas[pulses]) @ plan.signs[pulses]
@@ -133,8 +133,8 @@ def _axes(
                     state = None
 
 
-def _matrix(couplings: Sequence[tuple[int, int, complex]], size: int) -> np.ndarray:
-    matrix = np.zeros((size, size), complex)
+def _matrix(couplings: Sequence[tuple[int, int, float]], size: int) -> np.ndarray:
+    matrix = np.zeros((size, size))
     if couplings:
         first, second, angles = zip(*couplings, strict=True)
         np.add.at(matrix, (first, second), angles)

@@ -7,7 +7,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from ...circuit.nominal import generic_value
+from ...circuit.nominal import trial_values
 from ...synthesis import Floats
 from .gather import Block
 
@@ -22,11 +22,12 @@ def fewest_pulses(block: Block, size: int) -> int:
     One sequence serves every value of the parameters, so any of them gives a bound.
     """
     index: dict[int, int] = {}
+    number = trial_values(angle for *_, angle in block)
     edges = tuple(
         (
             index.setdefault(first, len(index)),
             index.setdefault(second, len(index)),
-            angle if type(angle) is float else generic_value(angle).real,
+            number(angle),
         )
         for first, second, angle in block
     )

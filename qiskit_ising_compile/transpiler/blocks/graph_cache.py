@@ -77,8 +77,9 @@ class GraphCache:
         known = self._known[np.packbits(edges).tobytes()]
         solved, factor = self._recall(upper[edges], cost, known)
         if solved is None:
-            weights, factor = snapped(upper[edges])
-            upper[edges] = weights
+            native = 1.0 if self.coupling else self._native_on(edges)
+            ratios, factor = snapped(upper[edges], native)
+            upper[edges] = weights = ratios * native
             guide = _cost_at(cost, factor)
             options = replace(self.options, objective=guide, echo=False, effort=self.effort(edges))
             solved = _Solved(weights, guide.miss, find_solutions(upper + upper.T, options))
@@ -97,6 +98,12 @@ class GraphCache:
             is_sparse(edges | edges.T) and edges.sum() < _SHARE_WORTH_A_SEARCH * self._num_edges
         )
         return 1 if is_minor and self.options.effort == 2 else self.options.effort
+
+    def _native_on(self, edges: Mask) -> Floats:
+        """1 where J is zero, since such a pair's angle is only missed."""
+        assert self.options.native is not None
+        native = self.options.native[edges]
+        return np.where(native, native, 1)
 
     def _recall(
         self, angles: Floats, cost: Cost, known: deque[_Solved]

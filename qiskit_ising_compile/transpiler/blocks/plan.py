@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ...circuit.gate import Angle
+from ...circuit.nominal import Values, nominal
 from ...circuit.reports import Record
 from ...synthesis import Floats, Indices, Pulses, Signs, shared_rows
 from ...trap.prices import Played
@@ -69,6 +70,13 @@ class Plan:
         scales = dict.fromkeys([*self.missed, 1.0, *(s for angle in self.angles for s in angle)])
         rows = [*self.angles, {1.0: 1.0}]
         return np.array([[row.get(scale, 0.0) for scale in scales] for row in rows])
+
+    def miss_at(self, values: Values) -> float:
+        """Σδ² once the parameters are bound."""
+        if not self.has_unbound_miss:
+            return self.miss
+        missed = sum(nominal(scale, values) * each for scale, each in self.missed.items())
+        return float(np.square(missed).sum())
 
     @property
     def has_unbound_miss(self) -> bool:

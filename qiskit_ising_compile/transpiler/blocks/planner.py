@@ -21,7 +21,8 @@ from .matrix_planner import MatrixPlanner
 from .plan import Plan, joined, plan_of, scaled
 from .rounding import is_free
 from .terms import Term, Weights
-from .wraps import promising_wraps
+from .typical import typical_scale
+from .wraps import Wrap, promising_wraps
 
 
 def check_reachable(terms: list[Term], native: Floats | None, ions: list[int]) -> None:
@@ -94,6 +95,10 @@ class Planner:
         angles, unit = self._matrix(term.weights), self._unit(term)
         if isinstance(term.scale, float):
             wraps, bound = promising_wraps(angles * term.scale, self._graphs)
+            shaper, whole = self._matrices.shaper, angles * term.scale
+            is_wrapped = all(wrap.half_turns.any() for wrap in wraps)
+            if shaper and is_wrapped and shaper.one_pulse(whole) is not None:
+                wraps.append(Wrap(whole, 0 * whole))
             plans = [self._plan_modulo_pi(*wrap) for wrap in wraps]
             bound = min(bound, *(plan.lower_bound for plan in plans))
             return replace(self._matrices.best(plans), lower_bound=bound)
@@ -103,13 +108,9 @@ class Planner:
         """What to divide a term's weights by, so that they are the angles to price it at."""
         if isinstance(term.scale, float):
             return 1 / term.scale
-        weights = np.array(list(term.weights.values()))
-        largest = float(np.abs(weights).max())
         if self.prices.cost.miss is None:
-            return largest / FULL_ANGLE
-        # QAOA works best about where the squared angles add up to 1 on the mean ion.
-        num_ions = len({ion for pair in term.weights for ion in pair})
-        return largest * float(np.linalg.norm(weights / largest)) * (2 / num_ions) ** 0.5
+            return float(max(map(abs, term.weights.values()))) / FULL_ANGLE
+        return 1 / typical_scale(term.weights)
 
     def _plan_modulo_pi(self, left: Floats, turns: Floats) -> Plan:
         plan, coupling = self._matrices.plan(left), self._graphs.coupling

@@ -20,7 +20,8 @@ from qiskit.circuit import (
 )
 
 from ...circuit.gate import Angle
-from ...circuit.reports import Record
+from ...circuit.nominal import Values, nominal
+from ...circuit.reports import PairwiseGate, Record
 from ...synthesis import named_options
 from ...trap.prices import prices_of
 from ...trap.trap import Trap
@@ -34,7 +35,8 @@ from .matrix_planner import MatrixPlanner
 from .plan import Plan, describe
 from .planner import Planner, check_reachable
 from .repeats import count_repeats, order_note
-from .shaping import Shaper
+from .rounding import dropped_couplings
+from .shaping import Shaper, check_size
 from .steps import Block, Coupling, Fence, Turn
 from .sums import Phase
 from .swaps import without_swaps
@@ -59,6 +61,10 @@ class Shared:
     """What all the ways of compiling one circuit have in common."""
 
     liberties: Liberties
+    lacks_tiny_angles: bool
+    """Whether Qiskit has removed the gates that are nearly the identity."""
+    values: Values
+    """Where unbound angles are judged."""
     graphs: dict[tuple[int, ...], GraphCache] = field(default_factory=dict)
     shapers: dict[tuple[int, ...], Shaper] = field(default_factory=dict)
     """Both by the ions in use."""
@@ -89,10 +95,12 @@ class Rewriter:
             shaper = shared.shapers.setdefault(tuple(self._used), shaper)
         self._planner = Planner(MatrixPlanner(self._graphs, shaper, prices), len(self._used))
         self._may_miss = prices.cost.miss is not None or bool(options.tolerance)
+        self._needs_shapes = bool(shaper) and not (self._may_miss or trap.pair_gate)
         self._is_in_body = False
 
         self.blocks: list[Record] = []
         self.miss = 0.0
+        self.pairwise: list[PairwiseGate] = []
         self.note = ""
         self.ion_of = list(range(trap.num_ions))
         """Where the qubit that starts on each ion has got to."""
@@ -149,6 +157,9 @@ class Rewriter:
         self, steps: list[Turn | Fence | Block], counts: Iterator[float], writer: Writer
     ) -> None:
         """``counts`` has the repeats of each block."""
+        for step in steps if self._needs_shapes else ():
+            if isinstance(step, list):
+                check_size(step, len(self._used))
         for step in steps:
             if isinstance(step, Turn):
                 writer.turn(step)
@@ -161,6 +172,9 @@ class Rewriter:
     def _plan_block(self, block: Block, repeats: float = 1.0) -> tuple[list[Term], Plan]:
         if len(self._used) < self._interaction.num_ions:
             block = [Coupling(self._index[a], self._index[b], angle) for a, b, angle in block]
+        if self._shared.lacks_tiny_angles and not self._graphs.coupling:
+            assert self._options.native is not None
+            block = block + dropped_couplings(block, self._options.native)
         terms = split_terms(block, self._trap.signed)
         if not self._trap.pair_gate and self._planner.prices.cost.miss is None:
             check_reachable(terms, self._interaction.native, self._used)
@@ -179,7 +193,12 @@ class Rewriter:
             if self._trap.modes:
                 record["weights"] = self._trap.weights(plan.shapes, len(signs)).tolist()
             self.blocks.append(record)
-            self.miss += plan.miss * repeats
+            self.miss += plan.miss_at(self._shared.values) * repeats
+            for (first, second), parts in plan.pairwise.items():
+                size = abs(sum(nominal(scale) * weight for scale, weight in parts.items()))
+                self.pairwise.append(
+                    PairwiseGate(record, frozenset((ions[first], ions[second])), size)
+                )
 
     def _keep(self, operation: Operation, ions: Sequence[int]) -> Sequence[int] | None:
         """The ions that an operation occupies, if it is not to be taken apart."""

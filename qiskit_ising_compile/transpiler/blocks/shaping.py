@@ -11,15 +11,51 @@ from typing import NamedTuple
 import numpy as np
 
 from ...circuit.gate import FULL_ANGLE
-from ...synthesis import Floats, Options, Pulses, ShapedSequence, rescaled, shaped_sequences
+from ...circuit.nominal import trial_values
+from ...synthesis import (
+    MOST_SHAPED_IONS,
+    Floats,
+    Options,
+    Pulses,
+    ShapedSequence,
+    TooLargeError,
+    rescaled,
+    shaped_sequences,
+)
 from ...trap.mode_weights import shaped_strength, weakest
 from ...trap.modes import Modes
 from ...trap.prices import Prices
 from .graph_cache import REMEMBERED, is_near, multiple
 from .plan import Plan, plan_of
+from .rounding import is_free, slack, snapped
+from .steps import Block
 
 _STRONGEST = 2.0
 """The strength of θ = π, past which no plain pulse goes."""
+_MOST_PLAIN_PULSES_PER_ION = 8
+
+
+def check_size(block: Block, num_ions: int) -> None:
+    """On too many ions for shaped pulses, refuse a block that plain pulses do not play briefly.
+
+    Those take about one pulse for each edge, or two for each ion and each size of angle.
+    """
+    if num_ions <= MOST_SHAPED_IONS:
+        return
+    number, sums = (
+        trial_values(angle for *_, angle in block),
+        defaultdict[frozenset[int], float](float),
+    )
+    for first, second, angle in block:
+        sums[frozenset((first, second))] += number(angle)
+    angles = np.array([*sums.values()])
+    angles, most = angles[~is_free(angles)], _MOST_PLAIN_PULSES_PER_ION * num_ions
+    if len(angles) > most and 2 * num_ions * len(np.unique(abs(snapped(angles)[0]))) > most:
+        raise TooLargeError(
+            f"Shaped pulses are limited to {MOST_SHAPED_IONS} ions in use, not {num_ions}, and a "
+            f"block of {len(angles)} weighted edges takes many plain pulses. Leave out modes to "
+            "play those anyway, or use rotations=True."
+        )
 
 
 class _Solved(NamedTuple):
@@ -45,8 +81,9 @@ class Shaper:
             if factor and is_near(rescaled(prices.cost, factor).miss, solved.miss_price):
                 break
         else:
+            aimed = angles if (single := self.one_pulse(angles)) is None else single
             solved, factor = (
-                _Solved(angles, prices.cost.miss, self._search(angles, prices, effort)),
+                _Solved(aimed, prices.cost.miss, self._search(aimed, prices, effort)),
                 1,
             )
             known.append(solved)
@@ -66,6 +103,20 @@ class Shaper:
         if prices.cost.strength or not short:
             return found
         return [*sane, min(short, key=lambda each: each[0].sizes.sum())]
+
+    def one_pulse(self, angles: Floats) -> Floats | None:
+        """What a single pulse builds, if that is these angles up to their rounding."""
+        if len(angles) > MOST_SHAPED_IONS:
+            return None
+        vectors, (first, second) = self._vectors, np.triu_indices(len(angles), 1)
+        wanted = angles[first, second]
+        shapes = vectors[first] * vectors[second] / slack(wanted)[:, None]
+        weights = np.linalg.lstsq(shapes, wanted / slack(wanted))[0]
+        built = np.triu((vectors * weights) @ vectors.T, 1)
+        built = built + built.T
+        if ((off := np.abs(built - angles)) > slack(angles)).any():
+            return None
+        return np.where(off > 1e-13 * np.abs(angles).max(), built, angles)  # Zeros stay zero.
 
     def _search(self, angles: Floats, prices: Prices, effort: int) -> list[ShapedSequence]:
         options = self._options

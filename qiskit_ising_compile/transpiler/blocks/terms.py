@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 from collections import defaultdict
+from itertools import islice
 from typing import NamedTuple
 
 from qiskit.circuit import ParameterExpression
 
 from ...circuit.gate import Angle, as_angle
-from ...circuit.nominal import value_at
+from ...circuit.nominal import trials, value_at
 from .steps import Block
 from .sums import add_up
 
@@ -29,7 +30,7 @@ def split_terms(block: Block, signed: bool) -> list[Term]:
     graphs: dict[Angle, Weights] = defaultdict(lambda: defaultdict(float))
     bound = graphs[1.0]
     parts_of: dict[ParameterExpression, list[tuple[Angle, float]]] = {}
-    curves: dict[object, list[tuple[ParameterExpression, complex]]] = defaultdict(list)
+    curves: dict[object, list[tuple[ParameterExpression, float]]] = defaultdict(list)
     for first, second, angle in block:
         pair = (first, second) if first < second else (second, first)
         if type(angle) is float:
@@ -62,21 +63,20 @@ def _affine_parts(angle: ParameterExpression) -> list[tuple[Angle, float]] | Non
 
 
 def _multiple_of_known(
-    angle: ParameterExpression, curves: dict[object, list[tuple[ParameterExpression, complex]]]
+    angle: ParameterExpression, curves: dict[object, list[tuple[ParameterExpression, float]]]
 ) -> tuple[Angle, float]:
     """Sampled values suggest the factor between two expressions, and Qiskit has to confirm it."""
     parameters = sorted(angle.parameters, key=str)
-    value, other_value = (
-        value_at(angle, {p: top / (1.3 + index) for index, p in enumerate(parameters)})
-        for top in (0.7, 0.37)
-    )
-    if not value or other_value is None:
+    samples = trials([angle], lambda each: 0.7 / (1.3 + parameters.index(each)))
+    values = [sample[angle] for sample in islice(samples, 2)]
+    if len(values) < 2 or not values[0]:
         return angle, 1.0
+    value, other_value = values
     known = curves[(*parameters, f"{abs(other_value / value):.8e}")]
     for curve, curve_value in known:
-        if angle == curve * (factor := (value / curve_value).real):
+        if angle == curve * (factor := value / curve_value):
             return curve, factor
-    sign = -1.0 if value.real < 0 else 1.0
+    sign = -1.0 if value < 0 else 1.0
     known.append((angle, value) if sign > 0 else (-angle, -value))
     return known[-1][0], sign
 

@@ -8,9 +8,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...synthesis import Floats, Options, divide_native, find_grid, lower_bounds_for
+from ...synthesis import Floats, Options, find_grid, lower_bounds_for
 from .graph_cache import GraphCache, is_sparse
-from .rounding import half_turns, is_free, slack
+from .rounding import half_turns, is_free, slack, snapped
 
 _MOST_LEVELS = 100
 
@@ -54,13 +54,13 @@ def _wraps(angles: Floats, options: Options) -> list[Wrap]:
 
 def _disorder(angles: Floats, options: Options) -> Floats:
     """The lower bound on pulses, the number of distinct sizes, and the levels of their grid."""
-    if options.native is not None:
-        angles = angles * (options.native != 0)
-    if not angles.any():
+    native = np.ones_like(angles) if options.native is None else options.native
+    if not (edges := (angles != 0) & (native != 0)).any():
         return np.zeros(3)
-    weights = divide_native(angles, options.native)[0]
-    weights = np.unique(weights / np.abs(weights).max())
-    grid = find_grid(weights, 1e-8, _MOST_LEVELS)
-    sizes = np.unique(np.abs(weights).round(8))
-    pulses = lower_bounds_for(angles, options).pulses
+    weights = np.zeros_like(angles)
+    weights[edges] = snapped(angles[edges], native[edges])[0]
+    values = np.unique(weights / np.abs(weights).max())
+    grid = find_grid(values, 1e-8, _MOST_LEVELS)
+    sizes = np.unique(np.abs(values).round(8))
+    pulses = lower_bounds_for(weights * native, options).pulses
     return np.array([pulses, len(sizes), grid.top if grid else np.inf])

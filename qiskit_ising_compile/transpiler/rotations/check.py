@@ -10,17 +10,16 @@ This repeats `reading` and `frame` on purpose, so that a fault there does not hi
 from __future__ import annotations
 
 import math
-import random
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
-from functools import cache, lru_cache
+from functools import lru_cache
 from itertools import count
 
 import numpy as np
 from qiskit.circuit import Gate, ParameterExpression
 
 from ...circuit.gate import FULL_ANGLE, Angle
-from ...circuit.nominal import value_at
+from ...circuit.nominal import trial_values
 from ...synthesis import Floats
 from ..blocks.steps import TOLERANCE
 from .fences import Freedom
@@ -51,14 +50,10 @@ def check(
     size = len(ions)
     _require(sorted(ions) == list(range(size)), "two qubits end on one ion")
     _require(freedom.may_permute or sorted(ions) == list(ions), "a qubit changes its ion")
-    rng = random.Random(0)
-    drawn = cache(lambda _: rng.uniform(0.1, 1))
-
-    @cache
-    def sample(angle: ParameterExpression) -> float:
-        """Unbound angles are compared at one random point."""
-        value = value_at(angle, {p: drawn(p) for p in sorted(angle.parameters, key=str)}) or 0j
-        return value.real + value.imag
+    given, played = [*rotations], [*_of_gates(gates, size, num_spare, coupling)]
+    sample = trial_values(
+        each[2] for each in [*given, *played] if isinstance(each[2], ParameterExpression)
+    )
 
     def bound(operations: Iterable[_Operation]) -> list[_Operation]:
         return [
@@ -67,8 +62,8 @@ def check(
         ]
 
     wanted = _Circuit(size)
-    wanted.extend(bound(rotations), TOLERANCE)
-    emitted = bound(_of_gates(gates, size, num_spare, coupling))
+    wanted.extend(bound(given), TOLERANCE)
+    emitted = bound(played)
     if freedom.is_measured:
         # Here the gates may lack a last diagonal Clifford, so cancel from the other end.
         mirror = _Circuit(size)

@@ -130,7 +130,10 @@ def two_layers(angle=0.4):
     return circuit
 
 
-@pytest.mark.parametrize("angle", [0.4, Parameter("γ")])
+@pytest.mark.parametrize(
+    "angle",
+    [0.4, Parameter("γ"), (40 * Parameter("γ")).arccos(), (1e4 * Parameter("γ") - 37e3).arccos()],
+)
 def test_a_wrong_plan_is_caught(monkeypatch, angle):
     plan = planner.Planner.plan
 
@@ -171,3 +174,43 @@ def test_a_huge_angle_spoils_no_other(angle):
     circuit.rzz(angle, 1, 2)
     compiled = transpile(circuit, TrappedIonBackend(4), optimization_level=0)
     assert Operator(compiled) == Operator(circuit)
+
+
+LIMITED = [
+    (lambda a: (4 * a).arccos(), 0.1),
+    (lambda a: (a + 1.5).arcsin(), -1.0),
+    (lambda a: (a - 30).log(), 32.0),
+    (lambda a: (1e4 * (a - 3.7)).arccos(), 3.70005),
+    (lambda a: 1 / (a - 0.5), 2.0),
+]
+"""Angles that are not real everywhere, each with a value at which it is."""
+
+
+@pytest.mark.parametrize("name", ["a", "theta"])
+@pytest.mark.parametrize(("curve", "value"), LIMITED)
+@pytest.mark.parametrize(
+    "options",
+    [
+        {},
+        {"rotations": True, "entangler": "ms", "addressing": "z"},
+        {"entangler": "hybrid", "noise": PhysicalNoise(), "rotations": True},
+    ],
+)
+def test_an_angle_with_a_limited_domain(name, curve, value, options):
+    angle = curve(Parameter(name))
+    circuit = two_layers()
+    circuit.rzz(angle, 0, 1)
+    circuit.rzz(-2 * angle, 1, 2)
+    circuit.rx(angle, 1)
+    backend = TrappedIonBackend(4, effort=0, **options)
+    compiled = transpile(circuit, backend, qubits_initially_zero=False)
+    found = Operator.from_circuit(compiled.assign_parameters([value]))
+    assert found.equiv(Operator(circuit.assign_parameters([value])), atol=1e-7)
+
+
+@pytest.mark.parametrize("curve", [curve for curve, _ in LIMITED])
+def test_multiples_of_such_an_angle_are_one_graph(curve):
+    circuit, angle = QuantumCircuit(3), curve(Parameter("a"))
+    circuit.rzz(angle, 0, 1)
+    circuit.rzz(-angle, [0, 1], [2, 2])
+    assert transpile(circuit, TrappedIonBackend(3)).count_ops()["global_ising"] == 1

@@ -6,6 +6,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
+from qiskit.circuit import Parameter
 from qiskit.circuit.library import QFTGate, RYGate, RZGate
 from qiskit.quantum_info import Operator, random_clifford
 from qiskit.transpiler import TranspilerError
@@ -13,6 +14,7 @@ from qiskit.transpiler import TranspilerError
 from benchmarks.families import ising_layers, random_rotations
 from qiskit_ising_compile import TrappedIonBackend
 from qiskit_ising_compile.transpiler.rotations import check, frame, reading, rewriter, rotation
+from qiskit_ising_compile.transpiler.rotations.fences import Freedom
 from tests.reference import num_pulses
 
 MIXED = random_rotations(4, 5, seed=1).compose(random_clifford(4, seed=1).to_circuit())
@@ -106,3 +108,13 @@ def test_a_large_angle_is_not_taken_for_a_clifford(angle):
     (found,) = rotation.as_rotations([[(0, 1, angle)]], [0, 1])
     assert rotation.quarters(found.angle) is None
     assert np.exp(1j * found.angle) == pytest.approx(np.exp(1j * angle))
+
+
+@pytest.mark.parametrize(
+    "angle", [(40 * Parameter("a")).arccos(), (1e4 * Parameter("a") - 37e3).arcsin()]
+)
+def test_a_wrong_angle_with_a_limited_domain_is_caught(angle):
+    wanted = [rotation.Rotation((0,), (frame.Z,), angle)]
+    check.check(wanted, Freedom(), [(RZGate(angle), 0)], [0, 1], 0, 1.0)
+    with pytest.raises(RuntimeError, match="rotations differ"):
+        check.check(wanted, Freedom(), [(RZGate(-angle), 0)], [0, 1], 0, 1.0)
