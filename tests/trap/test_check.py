@@ -1,5 +1,7 @@
 """What the trap refuses, its limits, and prices that no limit may stop."""
 
+import math
+
 import pytest
 from qiskit import QuantumCircuit, generate_preset_pass_manager
 from qiskit.circuit import Gate, Parameter
@@ -55,12 +57,13 @@ def test_an_rzz_that_doubles_thirty_times_is_refused_at_once():
 def test_a_nominal_estimate_takes_what_run_refuses():
     a = Parameter("a")
     unbound, bound = QuantumCircuit(3), QuantumCircuit(3)
-    for angle, value in ((-2 * a, 1), ((4 * a).arcsin(), 0.5), (1 / (a - 0.5), 0.5)):
+    # Where an angle is not real at 0.5, `a` moves away in factors of 0.6 until it is.
+    for angle, value in ((-2 * a, 1), ((4 * a).arcsin(), math.asin(0.72)), (1 / (a - 0.5), 3)):
         for circuit, theta in ((unbound, angle), (bound, value)):
             circuit.append(GlobalIsingGate(3, theta), range(3))
             circuit.rzz(theta, 0, 1)
     unbound.rx((a - 1).log(), 0)
-    bound.rx(0.5, 0)
+    bound.rx(math.log(0.5 / 0.6**2 - 1), 0)
     unbound.delay(Parameter("t"), 0)
     unbound.delay(unbound.add_stretch("s"), 1)
     backend = TrappedIonBackend(3, "hybrid", PhysicalNoise(detuning=10), signed=False)
