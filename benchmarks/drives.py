@@ -11,14 +11,14 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from qiskit_ising_compile.trap.drives import Drive, NoDriveError, displacements, solve_drive
-from qiskit_ising_compile.trap.mode_weights import (
+from qiskit_ising_compile.trap.beams.mode_weights import (
     power_per_weight,
     shaped_angles,
     shaped_seconds,
     shaped_strength,
     weakest,
 )
+from qiskit_ising_compile.trap.drives import Drive, NoDriveError, displacements, solve_drive
 from qiskit_ising_compile.trap.modes import Modes
 
 from .report import print_table, timed

@@ -14,7 +14,8 @@ import networkx as nx
 import numpy as np
 
 from qiskit_ising_compile import Cost, power_law_couplings, synthesize, tradeoff_curve
-from qiskit_ising_compile.synthesis import Floats, place
+from qiskit_ising_compile.basics import Floats
+from qiskit_ising_compile.synthesis import place
 
 from .graphs import graph
 from .report import print_table

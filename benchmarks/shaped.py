@@ -11,7 +11,7 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 
 from qiskit_ising_compile import IonChain, Modes, TrappedIonBackend
-from qiskit_ising_compile.synthesis import Floats
+from qiskit_ising_compile.basics import Floats
 
 from .graphs import graph
 from .report import print_table, timed

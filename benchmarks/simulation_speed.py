@@ -11,8 +11,8 @@ import numpy as np
 from qiskit import QuantumCircuit, transpile
 
 from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, TrappedIonBackend
-from qiskit_ising_compile.device.job import reporting_shots
 from qiskit_ising_compile.device.simulation import on_aer
+from qiskit_ising_compile.progress import listening
 from qiskit_ising_compile.trap.noise import Noise
 from qiskit_ising_compile.trap.schedule import schedule
 
@@ -60,7 +60,7 @@ def beside_aer(entangler: str, noise: Noise) -> Iterator[list[object]]:
         circuit = compiled(backend, density=0.9, layers=2)
         events = schedule(circuit, backend._trap).events
         events = [event for event in events if getattr(event, "width", 0) < size]
-        plain = on_aer.measuring_all(events, backend._trap, size)
+        plain = on_aer.measuring_all(events, backend._trap, size).circuit
 
         def aer_seconds(shots: int, method: str, plain: QuantumCircuit = plain) -> float:
             return cpu_seconds(lambda: on_aer.run(plain, shots, 1, method=method))
@@ -85,7 +85,7 @@ def with_drifts(entangler: str) -> list[object]:
 def large(size: int) -> list[object]:
     backend = TrappedIonBackend(size, noise=PhysicalNoise(), effort=1)
     circuit, times = compiled(backend, density=0.5, layers=1), [time.process_time()]
-    with reporting_shots(lambda _: times.append(time.process_time())):
+    with listening(lambda _: times.append(time.process_time())):
         seconds = our_seconds(backend, circuit, 1000)
     return [size, *rounded(seconds, max(np.diff(times)))]
 

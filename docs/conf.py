@@ -40,7 +40,7 @@ html_show_copyright = False
 RESULTS = [
     "circuit.reports.BlockReport",
     "trap.estimate.Estimate",
-    "trap.timeline.Step",
+    "trap.timeline.steps.Step",
     "trap.drives.Drive",
     "analysis.comparison.Comparison",
     "analysis.comparison.Lowering",

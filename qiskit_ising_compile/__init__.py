@@ -10,9 +10,6 @@ import threading
 
 import lazy_loader
 
-from .moved import FormerModules
-
-sys.meta_path.append(FormerModules())
 _load, __dir__, __all__ = lazy_loader.attach_stub(__name__, __file__)
 _first_use = threading.Lock()
 

@@ -8,16 +8,8 @@ import numpy as np
 from numpy.typing import ArrayLike
 from qiskit.quantum_info import SparsePauliOp
 
-from .synthesis import (
-    Cost,
-    Floats,
-    Labels,
-    PulseSequence,
-    as_matrix,
-    check_num_ions,
-    find_solutions,
-    named_options,
-)
+from .basics import Floats, check_num_ions
+from .synthesis import Cost, Labels, PulseSequence, as_matrix, find_solutions, named_options
 
 
 def synthesize(

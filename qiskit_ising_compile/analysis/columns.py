@@ -3,76 +3,53 @@
 from __future__ import annotations
 
 import warnings
-from collections.abc import Iterator
-from contextlib import contextmanager
 from dataclasses import replace
 from typing import Any
 
-from ..device.backend import TrappedIonBackend, keywords_of
-from ..synthesis import check_flag
-from ..transpiler.choices import rotation_coupling
-from ..trap.noise import Noise
+from ..device.backend import TrappedIonBackend, backend_of
+from ..transpiler.choices import Choices, idle_options, with_options
+from ..trap.trap import Trap
 
 PAIRWISE = ("cx", "rzz")
-_EXTRA_COLUMNS = ("rotations", "approximate")
-_FOR_PULSES = ("method", "tolerance", "effort", "time_limit", "objective", "echo", "place")
 
 Backends = dict[str, TrappedIonBackend]
 
 
-def trap_keywords(
-    backend: TrappedIonBackend | None, seed: int | None, options: dict[str, Any]
-) -> dict[str, Any]:
-    """Those of the backend, under those that were given. They always have a seed."""
+def num_ions_of(backend: TrappedIonBackend | None, options: dict[str, Any]) -> int | None:
+    """None for a trap that just holds the problem."""
     if not isinstance(backend, TrappedIonBackend | None):
         raise TypeError(f"backend must be a TrappedIonBackend, not {type(backend).__name__}.")
     if (entangler := options.get("entangler")) in PAIRWISE:
         raise TypeError(f"compare always has a column for {entangler!r}. Leave `entangler` out.")
-    keywords = {} if backend is None else keywords_of(backend)
-    keywords.pop("progress", None)  # The table has one bar for all its columns.
-    if keywords.get("entangler") in PAIRWISE:
-        del keywords["entangler"]
-    return keywords | options | {"seed": (keywords.get("seed") or 0) if seed is None else seed}
+    return options.get("num_qubits", backend and backend.num_qubits)
 
 
-def make_backends(num_qubits: int, keywords: dict[str, Any], noise: Noise | None) -> Backends:
-    columns = _columns({"num_qubits": num_qubits} | keywords | {"noise": noise})
-    backends: Backends = {}
-    if {"rotations", "approximate"} <= columns.keys():
-        backends["approximate"] = TrappedIonBackend(**columns["approximate"])
-        target = backends["approximate"].target
-        # On an uneven J only that column can have rotations, and it has warned if it cannot.
-        exact = replace(target.choices, approximate=False)
-        columns["rotations"]["rotations"] = rotation_coupling(target.trap, exact) != 0
-    return {name: backends.get(name) or TrappedIonBackend(**own) for name, own in columns.items()}
+def make_tables(
+    num_qubits: int, backend: TrappedIonBackend | None, variants: list[dict[str, Any]]
+) -> list[Backends]:
+    """One for each set of keywords, which override the backend."""
+    old = (
+        (backend.target.trap, backend.target.choices) if backend else (Trap(num_qubits), Choices())
+    )
+    defaults = {"seed": old[1].search.get("seed", 0)}
+    defaults |= {} if old[0].has_pulses else {"entangler": "global_ising"}
+    found = [with_options(*old, **defaults | options) for options in variants]
+    told = [*idle_options(*old)]
+    for note in dict.fromkeys(note for each in found for note in idle_options(*each)):
+        if note not in told:
+            warnings.warn(note, stacklevel=3)
+    return [_columns(*each) for each in found]
 
 
-@contextmanager
-def each_warning_once() -> Iterator[None]:
-    """Several columns may warn of the same thing."""
-    show, shown, is_active = warnings.showwarning, set(), True
-
-    def show_if_new(message: Warning | str, *where: Any, **more: Any) -> None:
-        if not (is_active and str(message) in shown):
-            shown.add(str(message))
-            show(message, *where, **more)
-
-    warnings.showwarning = show_if_new
-    try:
-        yield
-    finally:
-        # Another thread may put this function back, and then it must hide nothing.
-        warnings.showwarning, is_active = show, False
-
-
-def _columns(keywords: dict[str, Any]) -> dict[str, dict[str, Any]]:
-    shared = {name: value for name, value in keywords.items() if name not in _EXTRA_COLUMNS}
-    pairwise = {name: value for name, value in shared.items() if name not in _FOR_PULSES}
-    columns = {name: pairwise | {"entangler": name} for name in PAIRWISE}
-    columns["union_of_stars"] = shared | {"method": "union_of_stars", "tolerance": 0.0}
-    columns[keywords.get("method", "auto")] = shared
-    for name in _EXTRA_COLUMNS:
-        check_flag(name, wanted := keywords.get(name, False))
-        if wanted:
-            columns[name] = shared = shared | {name: True}
-    return columns
+def _columns(trap: Trap, choices: Choices) -> Backends:
+    seed = choices.search["seed"]
+    exact = replace(choices, approximate=False, rotations=False)
+    stars = exact.search | {"method": "union_of_stars", "tolerance": 0.0}
+    columns = {name: (replace(trap, entangler=name), Choices({"seed": seed})) for name in PAIRWISE}
+    columns["union_of_stars"] = trap, replace(exact, search=stars)
+    columns[choices.search.get("method", "auto")] = trap, exact
+    if choices.rotations:
+        columns["rotations"] = trap, replace(choices, approximate=False)
+    if choices.approximate:
+        columns["approximate"] = trap, choices
+    return {name: backend_of(*column, warns=False) for name, column in columns.items()}

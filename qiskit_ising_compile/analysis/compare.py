@@ -2,22 +2,21 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
-from functools import partial
+from contextlib import suppress
 from typing import Any
 
 from qiskit import transpile
 from qiskit.transpiler import TranspilerError
 
+from ..basics import check_integer
 from ..circuit.reports import block_reports
 from ..device.backend import TrappedIonBackend
 from ..device.job import MAX_SHOTS
-from ..synthesis import check_integer, progress_bar
+from ..progress import part, progress_bar
 from ..trap.noise import DepolarizingNoise, Noise
-from .columns import Backends, each_warning_once, make_backends, trap_keywords
+from .columns import Backends, make_tables, num_ions_of
 from .comparison import Comparison, Lowering
-from .lowering import Advance, costs, rank, scored, with_noiseless_score
+from .lowering import costs, rank, scored, with_noiseless_score
 from .one_layer import NotIsingError
 from .score import exact_score, is_below
 from .task import NO_RANKING, Task, make_task, mirrored
@@ -57,37 +56,22 @@ def compare(
             ``approximate=True`` and ``rotations=True`` each add a column of that name. With
             both, the approximate column has rotations too.
     """
-    keywords = trap_keywords(backend, seed, options)
-    if backend is not None and noise is _PAPER_NOISE:
-        noise = backend.noise
-    task = make_task(problem, graph, layers, simulate, keywords.get("num_qubits"))
-    with each_warning_once(), share_bar(progress, "Comparing", total=1) as advance:
-        backends = make_backends(task.circuit.num_qubits, keywords, noise)
-        return run_task(task, backends, shots, keywords["seed"], advance)
+    if backend is None or noise is not _PAPER_NOISE:
+        options["noise"] = noise
+    options |= {} if seed is None else {"seed": seed}
+    task = make_task(problem, graph, layers, simulate, num_ions_of(backend, options))
+    with progress_bar("Comparing", progress):
+        return run_task(task, make_tables(task.circuit.num_qubits, backend, [options])[0], shots)
 
 
-@contextmanager
-def share_bar(shown: bool | None, description: str, total: float) -> Iterator[Advance]:
-    """A function that moves the bar. The bar shows the time left, and goes when the work ends."""
-    with progress_bar(shown) as bar:
-        if bar is None:
-            yield lambda share: None
-        else:
-            yield partial(bar.advance, bar.add_task(description, total=total))
-
-
-def run_task(
-    task: Task, backends: Backends, shots: int, seed: int, advance: Advance = lambda share: None
-) -> Comparison:
+def run_task(task: Task, backends: Backends, shots: int) -> Comparison:
+    seed = backends["cx"].target.choices.search["seed"]
     check_integer("shots", shots, least=2, most=MAX_SHOTS)
     task, lowered = _with_better_sign(task, backends, seed)
     noise, lowerings = backends["cx"].noise, {}
     notes = [note for note in task.notes if noise or note != NO_RANKING]
     method = [name for name in backends if name not in ("rotations", "approximate")][-1]
     task = with_noiseless_score(task, shots, seed)
-
-    def advance_column(share: float) -> None:
-        advance(share / len(backends))
 
     for name, backend in backends.items():
         try:
@@ -99,13 +83,13 @@ def run_task(
             if name == "approximate" or not has_other:
                 raise
             notes.append(f"No {name} column: {error.message}")
-            advance_column(1)
             continue
         lowerings[name] = lowering
         if (lowering.miss_share or 0) > 0.5:
             notes.append(f"The {name} column loses most of what tells one pair from another.")
         try:
-            lowerings[name] = scored(lowering, task, backend, shots, seed, advance_column)
+            with part(1 / len(backends)):
+                lowerings[name] = scored(lowering, task, backend, shots, seed)
         except NotIsingError as error:
             notes += [f"No gain kept for {name}: {error}.", NO_RANKING]
 
@@ -133,7 +117,8 @@ def run_task(
 
 
 def _lower(task: Task, backends: Backends, name: str, seed: int) -> Lowering:
-    compiled = transpile(task.circuit, backends[name], seed_transpiler=seed)
+    with part(0):
+        compiled = transpile(task.circuit, backends[name], seed_transpiler=seed)
     return costs(compiled, backends[name], name, "rotations" in backends)
 
 

@@ -11,7 +11,8 @@ from typing import Any
 import numpy as np
 from qiskit.quantum_info import Pauli, SparseObservable, SparsePauliOp
 
-from ..synthesis import Floats, Indices, Labels, TooLargeError, as_matrix, check_num_ions
+from ..basics import Floats, Indices, TooLargeError, check_num_ions
+from ..synthesis import Labels, as_matrix
 
 Qubits = tuple[int, ...]
 

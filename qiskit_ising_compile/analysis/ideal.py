@@ -17,7 +17,7 @@ from qiskit.circuit import (
 )
 from qiskit.quantum_info import Statevector
 
-from ..synthesis import Floats
+from ..basics import Floats
 
 
 def ideal_chances(gates: QuantumCircuit) -> Floats:

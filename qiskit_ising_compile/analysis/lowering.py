@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Callable
 from dataclasses import replace
 
 import numpy as np
@@ -14,16 +13,12 @@ from ..circuit.layout import Positions, recorded
 from ..circuit.nominal import bound_nominally
 from ..circuit.reports import BlockReport, block_reports, total_miss
 from ..device.backend import TrappedIonBackend
-from ..device.job import reporting_shots
 from ..synthesis import as_cost, count_flips, price, rounded
 from .columns import PAIRWISE
 from .comparison import Lowering
 from .one_layer import gain_kept
 from .score import exact_score, mean_and_error, score, share_of_gain
 from .task import Task
-
-Advance = Callable[[float], object]
-"""It hears of each piece of some work, in shares that add up to 1."""
 
 
 def costs(
@@ -84,18 +79,14 @@ def scored(
     backend: TrappedIonBackend,
     shots: int,
     seed: int,
-    advance: Advance,
 ) -> Lowering:
     compiled, kept = lowering.compiled, None
     if task.gain:
         measured, ions = _measuring_all(compiled, task.circuit)
         gain = task.gain.on_ions(ions, backend.num_qubits)
-        kept = gain_kept(measured, backend._trap, gain, shots, seed, advance)
-    elif task.values is None:
-        advance(1)
-    else:
-        with reporting_shots(lambda done: advance(done / shots)):
-            counts = _sample(*_measuring_all(compiled, task.circuit), backend, shots, seed)
+        kept = gain_kept(measured, backend._trap, gain, shots, seed)
+    elif task.values is not None:
+        counts = _sample(*_measuring_all(compiled, task.circuit), backend, shots, seed)
         if task.noiseless is None:
             return replace(lowering, linear_xeb=mean_and_error(task.values, counts))
         lowering = replace(lowering, score=(sampled := score(task.values, counts)))

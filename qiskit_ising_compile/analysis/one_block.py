@@ -9,18 +9,11 @@ from typing import Any
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
+from ..basics import Floats, TooLargeError
 from ..circuit.interaction import Interaction
 from ..circuit.sequence_gates import sequence_gates
-from ..device.timeline_file import qaoa_metadata
-from ..synthesis import (
-    Floats,
-    Labels,
-    Options,
-    PulseSequence,
-    TooLargeError,
-    as_matrix,
-    find_solutions,
-)
+from ..synthesis import Labels, Options, PulseSequence, as_matrix, find_solutions
+from ..trap.timeline.file import qaoa_metadata
 from ..trap.timing import Timing
 from .comparison import Comparison, Lowering
 from .qaoa import best_angles
@@ -79,8 +72,6 @@ def _pairwise(weights: Floats) -> dict[str, Lowering]:
     num_edges, strength = int(np.count_nonzero(weights)) // 2, float(np.abs(weights).sum() / 2)
     totals = {"cx": (2 * num_edges, 2.0 * num_edges), "rzz": (num_edges, strength)}
     return {
-        name: Lowering(
-            num_entangling=count, total_strength=total, duration=Timing().pair_seconds(total)
-        )
+        name: Lowering(num_entangling=count, total_strength=total, duration=Timing().pair * total)
         for name, (count, total) in totals.items()
     }

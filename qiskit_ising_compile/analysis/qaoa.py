@@ -11,7 +11,7 @@ from qiskit.circuit import QuantumCircuit
 from qiskit.circuit.library import PauliEvolutionGate
 from qiskit.quantum_info import SparsePauliOp
 
-from ..synthesis import Floats, check_integer
+from ..basics import Floats, check_integer
 from .energy import Energy, as_energy
 
 MOST_QUBITS_FOR_STATES = 16

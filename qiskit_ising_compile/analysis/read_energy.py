@@ -10,8 +10,8 @@ import numpy as np
 from qiskit.circuit import Barrier, Gate, QuantumCircuit
 from qiskit.quantum_info import Operator
 
+from ..basics import Floats
 from ..circuit.reports import block_reports
-from ..synthesis import Floats
 from ..transpiler.compile_ising_blocks import CompileIsingBlocks
 from .energy import Energy, Qubits, walsh_transform
 

@@ -8,7 +8,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..synthesis import Floats
+from ..basics import Floats
 
 _BEST = 1 - 1e-9
 

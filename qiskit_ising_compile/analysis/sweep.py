@@ -2,17 +2,19 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterable
+from collections.abc import Iterable
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_completed
+from contextvars import copy_context
 from threading import Event
 from typing import Any
 
 from ..device.backend import TrappedIonBackend
+from ..progress import advance, listening, part, progress_bar
 from ..trap.noise import DepolarizingNoise, Noise
-from .columns import each_warning_once, make_backends, trap_keywords
-from .compare import run_task, share_bar
+from .columns import Backends, make_tables, num_ions_of
+from .compare import run_task
 from .comparison import Comparison
-from .task import make_task
+from .task import Task, make_task
 
 
 def sweep_noise(
@@ -37,33 +39,37 @@ def sweep_noise(
     models = [noise if isinstance(noise, Noise) else DepolarizingNoise(noise) for noise in noises]
     if "noise" in options:
         raise TypeError("sweep_noise takes its noises as a list. Leave `noise` out.")
-    keywords = trap_keywords(backend, seed, options)
-    task = make_task(problem, graph, layers, simulate, keywords.get("num_qubits"))
-    with each_warning_once(), share_bar(progress, "Sweeping", total=len(models)) as advance:
-        tables = (make_backends(task.circuit.num_qubits, keywords, noise) for noise in models)
-        jobs = [(task, table, shots, keywords["seed"]) for table in tables]
-        if executor is None:
-            return [run_task(*job, advance) for job in jobs]
-        return _on_executor(executor, jobs, advance)
+    options |= {} if seed is None else {"seed": seed}
+    task = make_task(problem, graph, layers, simulate, num_ions_of(backend, options))
+    size = task.circuit.num_qubits
+    tables = make_tables(size, backend, [options | {"noise": noise} for noise in models])
+    with progress_bar("Sweeping", progress):
+        if executor is not None:
+            return _on_executor(executor, task, tables, shots)
+        return [part(1 / len(tables))(run_task)(task, table, shots) for table in tables]
 
 
 def _on_executor(
-    executor: Executor, jobs: list[tuple[Any, ...]], advance: Callable[[float], object]
+    executor: Executor, task: Task, tables: list[Backends], shots: int
 ) -> list[Comparison]:
     """Threads report their shots, and stop when the caller does. Processes report whole jobs."""
+    context = copy_context()
     abandoned = Event()
 
     def advance_or_stop(share: float) -> None:
         if abandoned.is_set():
             raise CancelledError
-        advance(share)
+        context.copy().run(advance, share / len(tables))
 
-    listeners = [advance_or_stop] if isinstance(executor, ThreadPoolExecutor) else []
-    futures = [executor.submit(run_task, *job, *listeners) for job in jobs]
+    is_local = isinstance(executor, ThreadPoolExecutor)
+    run = listening(advance_or_stop) if is_local else None
+    futures = [
+        executor.submit(run(run_task) if run else run_task, task, table, shots) for table in tables
+    ]
     try:
         for future in as_completed(futures):
             future.result()
-            advance(0 if listeners else 1)
+            advance((not is_local) / len(tables))
         return [future.result() for future in futures]
     finally:
         abandoned.set()

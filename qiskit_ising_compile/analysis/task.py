@@ -9,9 +9,9 @@ import numpy as np
 from qiskit import transpile
 from qiskit.circuit import QuantumCircuit
 
+from ..basics import Floats, check_integer
 from ..device.backend import TrappedIonBackend
-from ..device.timeline_file import qaoa_metadata
-from ..synthesis import Floats, check_integer
+from ..trap.timeline.file import qaoa_metadata
 from .energy import Energy, as_energy
 from .ideal import gates_alone, ideal_chances
 from .one_layer import NotIsingError, noiseless_mean

@@ -10,7 +10,8 @@ from numpy.typing import ArrayLike
 from qiskit.circuit import Gate, Operation, ParameterExpression, QuantumCircuit
 from qiskit.circuit.library import MSGate, RXXGate, RZZGate
 
-from ..synthesis import Floats, as_native, check_integer
+from ..basics import Floats, check_integer
+from ..synthesis import as_native
 
 Angle: TypeAlias = float | ParameterExpression
 

@@ -8,10 +8,9 @@ from functools import cached_property
 
 import numpy as np
 from qiskit.circuit import CircuitInstruction, Gate, Operation, ParameterExpression
-from qiskit.circuit.library import MSGate, RXXGate, RZZGate
-from qiskit.quantum_info import Operator
+from qiskit.circuit.library import MSGate
 
-from ..synthesis import Floats, Indices
+from ..basics import Floats, Indices
 from .gate import (
     PULSE_GATES,
     Angle,
@@ -21,8 +20,7 @@ from .gate import (
     coupled_pairs,
     is_from_library,
 )
-
-_NAMES = {RZZGate: "rzz", RXXGate: "rxx"}
+from .lookalikes import as_standard
 
 
 @dataclass(frozen=True, eq=False)
@@ -76,7 +74,9 @@ class Interaction:
         definition, own = gate.definition, self.couplings
         if definition is None or definition.global_phase != 0 or not own.any():
             return None
-        if not all(_acts_as(PULSE_GATES[self.name].pair_gate, each) for each in definition.data):
+        if not all(
+            _acts_as("rxx" if self.name == "ms" else "rzz", each) for each in definition.data
+        ):
             return None
         index = {qubit: position for position, qubit in enumerate(definition.qubits)}
         found = [(index[i.qubits[0]], index[i.qubits[1]], i.params[0]) for i in definition.data]
@@ -100,17 +100,11 @@ def _by_ion(matrix: Floats, ions: Sequence[int]) -> Floats:
     return matrix if list(ions) == sorted(ions) else matrix[np.ix_(order, order)]
 
 
-def _acts_as(pair_gate: type[Gate], instruction: CircuitInstruction) -> bool:
+def _acts_as(name: str, instruction: CircuitInstruction) -> bool:
     """OpenQASM 3 has no RZZ or RXX, so a file defines its own."""
     if instruction.is_standard_gate():
-        return instruction.name == _NAMES[pair_gate]
-    gate = instruction.operation
-    if not (isinstance(gate, Gate) and gate.num_qubits == 2 and len(gate.params) == 1):
-        return False
-    if gate.definition is None or gate.is_parameterized():
-        return False
-    found, wanted = Operator(gate.definition).data, pair_gate(gate.params[0]).to_matrix()
-    return bool(np.allclose(found, wanted, 0, 1e-10))
+        return instruction.name == name
+    return bool((found := as_standard(instruction.operation, name)) and abs(found[1]) < 1e-10)
 
 
 def _agree(one: Floats, other: Floats) -> bool:

@@ -69,6 +69,12 @@ def positions_of(circuit: QuantumCircuit) -> Positions | None:
         return None
 
 
+def layout_of(circuit: QuantumCircuit) -> dict[str, list[int]]:
+    """The ion of each of the input's qubits, at the ``start`` and at the ``end``."""
+    start, end, count = positions_of(circuit) or Positions.unmoved(circuit.num_qubits)
+    return {"start": [*start[:count]], "end": [*end[:count]]}
+
+
 def with_layout_recorded(circuit: QuantumCircuit) -> QuantumCircuit:
     """For a circuit that another backend laid out."""
     if (positions := positions_of(circuit)) is None:

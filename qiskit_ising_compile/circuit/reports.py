@@ -14,7 +14,8 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 from qiskit.circuit import CircuitInstruction, QuantumCircuit
 
-from ..synthesis import Floats, Signs
+from ..basics import Floats
+from ..synthesis import Signs
 from .gate import PULSE_GATES, Angle, as_angle
 from .global_rotation import GLOBAL_R
 
@@ -237,7 +238,7 @@ def _played(circuit: QuantumCircuit, blocks: list[Record]) -> list[tuple[int, li
     """Each block's first pulse and present angles, or None if the circuit has lost a block.
 
     A block knows its place among the circuit's pulses. It is sought further on only if it is not
-    there: pulses were put in front since, or release 0.2 stored it without a place.
+    there: pulses were put in front since, or it was stored without a place.
     """
     others = {gate.name for gate in entangling_gates(circuit)} - set(PULSE_GATES)
     if others and "rzz" not in others and any(block["num_pairwise"] for block in blocks):

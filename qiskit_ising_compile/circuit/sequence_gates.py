@@ -9,7 +9,8 @@ import numpy as np
 from qiskit.circuit import Gate
 from qiskit.circuit.library import HGate, RXGate, RYGate, XGate, ZGate
 
-from ..synthesis import Floats, Signs, flip_layers
+from ..basics import Floats
+from ..synthesis import Signs, flip_layers
 from .gate import Angle
 from .interaction import Interaction
 

@@ -48,7 +48,7 @@ def _load_and_run(argv: list[str] | None, terminal: int) -> None:
 
         from qiskit.exceptions import QiskitError
 
-        from ..device.timeline_file import write_whole
+        from ..files import write_whole
         from .arguments import parse_arguments
         from .run import run
 

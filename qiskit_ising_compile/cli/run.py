@@ -5,8 +5,9 @@ from __future__ import annotations
 import sys
 from argparse import Namespace
 from collections.abc import Callable
+from dataclasses import replace
+from functools import partial
 from pathlib import Path
-from typing import Any
 
 import networkx as nx
 from qiskit.circuit import QuantumCircuit
@@ -14,27 +15,28 @@ from qiskit.circuit import QuantumCircuit
 from ..analysis.compare import compare
 from ..analysis.one_block import compare_block
 from ..analysis.plots import load_pyplot
+from ..basics import MAX_IONS, check_integer
 from ..circuit.layout import with_layout_recorded
-from ..device.backend import TrappedIonBackend
+from ..device.backend import TrappedIonBackend, backend_of
 from ..device.job import MAX_SHOTS
-from ..device.timeline_file import PLOT_SUFFIXES, TIMELINE_SUFFIXES
-from ..device.trap_file import read_trap
 from ..formats.read import Problem, Reading, read_file
 from ..formats.writers import files
 from ..formats.writers.program import Program
-from ..synthesis import MAX_IONS, Options, check_integer
+from ..plot_style import PLOT_SUFFIXES
+from ..synthesis import Options
+from ..transpiler.choices import PERMISSIONS, Choices, share_out, with_options
 from ..trap.noise import DepolarizingNoise
+from ..trap.timeline.file import TIMELINE_SUFFIXES
+from ..trap.trap import Trap
+from ..trap.trap_file import read_trap
 from .summary import Outcome, as_json, as_text
-
-_SEARCH = ("method", "effort", "tolerance", "time_limit", "seed", "echo")
-_SWITCHES = ("approximate", "rotations", "place")
 
 
 def run(flags: Namespace) -> tuple[str, dict[Path, bytes], dict[Path, Exception]]:
     """The text to print, the content of each file to write, and why any other has none."""
     check_integer("--shots", flags.shots, least=2 * flags.simulate, most=MAX_SHOTS)
-    if flags.ions is not None:
-        check_integer("--ions", flags.ions, least=1, most=MAX_IONS)
+    if flags.num_qubits is not None:
+        check_integer("--ions", flags.num_qubits, least=1, most=MAX_IONS)
     outputs: list[tuple[Path, tuple[str, ...], Callable[[files.Result, str], bytes]]] = [
         (flags.output, files.SUFFIXES, files.render_result),
         (flags.plot, PLOT_SUFFIXES, files.render_plot),
@@ -62,7 +64,7 @@ def run(flags: Namespace) -> tuple[str, dict[Path, bytes], dict[Path, Exception]
         except Exception as error:  # Whatever it is, the table and the other files still stand.
             failures[path] = error
     if flags.json:
-        return as_json(outcome, tables, format, flags.method), contents, failures
+        return as_json(outcome, tables, format, flags.method or "auto"), contents, failures
     return f"format: {format}, {as_text(outcome, tables)}", contents, failures
 
 
@@ -74,58 +76,46 @@ def _read(flags: Namespace) -> Reading:
 
 
 def _compile(problem: Problem, flags: Namespace) -> Outcome:
-    trap = _trap(flags)
-    search = {name: getattr(flags, name) for name in _SEARCH}
-    search["progress"] = sys.stderr.isatty()
-    switches = {name: True for name in _SWITCHES if getattr(flags, name)}
-    options: dict[str, Any] = search | switches | {"objective": flags.objective}
-    options |= {"simulate": flags.simulate, "shots": flags.shots}
     is_graph = isinstance(problem, nx.Graph)
+    backend = _backend(len(problem) if is_graph else problem.num_qubits, flags)
+    trap, choices = backend.target.trap, backend.target.choices
+    compared = partial(compare, backend=backend, simulate=flags.simulate, shots=flags.shots)
 
     # With a trap or a switch, the best sequence depends on the angle. Without, it only scales.
-    if is_graph and list(trap) == ["noise"] and not switches:
+    described = {*share_out(flags.options)[0], *PERMISSIONS & flags.options.keys()} - {"noise"}
+    if is_graph and not (flags.trap or described):
+        search = Options(**choices.search, objective=choices.objective or "pulses")
         qaoa = layer = None
-        if trap["noise"]:
-            qaoa = compare(problem, **trap, **options)
-            scored = qaoa.lowerings[flags.method]
-            layer = Program(scored.compiled, TrappedIonBackend(len(problem), **trap), scored.miss)
-        own_weights = Options(**search, objective=flags.objective or "pulses")
-        sequence, comparison = compare_block(problem, own_weights)
-        return Outcome(comparison, flags.method, sequence, qaoa, sequence.labels, layer)
+        if trap.noise:
+            scored = (qaoa := compared(problem)).lowerings[search.method]
+            layer = Program(scored.compiled, backend, scored.miss)
+        sequence, comparison = compare_block(problem, replace(search, progress=sys.stderr.isatty()))
+        return Outcome(comparison, search.method, sequence, qaoa, sequence.labels, layer)
 
     if isinstance(problem, QuantumCircuit):
         # Pulses that the file holds already are solved again, so that the tables list them.
         pulses = ["global_ising", "global_ising_*", "ms", "ms_*"]
         problem = with_layout_recorded(problem).decompose(pulses)
-    size = len(problem) if is_graph else problem.num_qubits
-    trap.setdefault("num_qubits", size)
-    backend = TrappedIonBackend(**trap)
-    if backend.num_qubits < size:
-        raise ValueError(
-            f"{size} qubits do not fit the trap's {backend.num_qubits} ions. Pass --ions."
-        )
-    # Every comparison has a column for each pairwise trap.
-    pairwise = trap.pop("entangler") if trap.get("entangler") in ("cx", "rzz") else None
-    comparison = compare(problem, **trap, **options)
-    column = pairwise or list(comparison.lowerings)[-1]
-    chosen = comparison.lowerings[column]
-    has_rotations = flags.rotations and not pairwise
-    program = Program(chosen.compiled, backend, chosen.miss, flags.approximate, has_rotations)
+    comparison = compared(problem)
+    column = list(comparison.lowerings)[-1] if trap.has_pulses else trap.entangler
+    chosen, has_rotations = comparison.lowerings[column], choices.rotations and trap.has_pulses
+    program = Program(chosen.compiled, backend, chosen.miss, choices.approximate, has_rotations)
     if is_graph:
         return Outcome(comparison, column, program, comparison, tuple(problem))
     return Outcome(comparison, column, program)
 
 
-def _trap(flags: Namespace) -> dict[str, Any]:
-    """Keywords of the backend: the file's, under the flags."""
-    given = {name: getattr(flags, name) for name in ("entangler", "addressing", "noise")}
-    given["num_qubits"] = flags.ions
-    given = {name: value for name, value in given.items() if value is not None}
+def _backend(num_qubits: int, flags: Namespace) -> TrappedIonBackend:
+    """The trap file's, under the flags."""
+    own, others = share_out(flags.options)
     try:
-        trap = {"noise": None} | (read_trap(flags.trap, flags.ions, given) if flags.trap else {})
+        trap = read_trap(flags.trap, own) if flags.trap else replace(Trap(num_qubits), **own)
     except OSError as error:
         raise ValueError(f"{flags.trap}: {error.strerror}") from error
-    trap |= given
-    if trap["noise"] is None and (flags.simulate or flags.approximate):
-        trap["noise"] = DepolarizingNoise(0.01)
-    return trap
+    if trap.num_ions < num_qubits:
+        raise ValueError(
+            f"{num_qubits} qubits do not fit the trap's {trap.num_ions} ions. Pass --ions."
+        )
+    if not trap.noise and (flags.simulate or flags.approximate):
+        others["noise"] = DepolarizingNoise(0.01)
+    return backend_of(*with_options(trap, Choices(), **others))

@@ -1,4 +1,4 @@
 """The trap as a Qiskit backend. Start at ``backend.py``.
 
-A ``trap_file`` describes one. ``run`` samples it in ``simulation/``, and returns a ``job``.
+``run`` samples a circuit in ``simulation/``, and returns a ``job``.
 """

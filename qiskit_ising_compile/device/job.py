@@ -5,9 +5,7 @@ from __future__ import annotations
 import uuid
 import warnings
 from collections import Counter
-from collections.abc import Callable, Hashable, Iterable, Iterator, Sequence
-from contextlib import contextmanager
-from contextvars import ContextVar
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
@@ -16,7 +14,8 @@ from qiskit.exceptions import QiskitError
 from qiskit.providers import BackendV2, JobStatus, JobV1
 from qiskit.result import Result
 
-from ..synthesis import check_choice, check_integer
+from ..basics import check_choice, check_integer
+from ..progress import part
 from ..transpiler.addressing.rewrite import with_basis_changes_addressed
 from ..trap.check import check_size
 from ..trap.commands import check_unrolled_size
@@ -34,21 +33,6 @@ _PLAIN_COUNTS: dict[str, tuple[tuple[Any, ...], str]] = {
     "parameter_binds": ((), "Use circuit.assign_parameters first."),
 }
 _WITHOUT_EFFECT = ("rep_delay",)  # No shot leaves a trace on the next, however soon that comes.
-_listener: ContextVar[Callable[[float], object]] = ContextVar("listener", default=lambda _: None)
-
-
-@contextmanager
-def reporting_shots(listener: Callable[[float], object]) -> Iterator[None]:
-    """Inside, ``run`` in this thread calls ``listener`` after each piece of its work.
-
-    The argument is that piece's share of the time, in shots. It can be a fraction, and the calls
-    for one circuit add up to its shots.
-    """
-    token = _listener.set(listener)
-    try:
-        yield
-    finally:
-        _listener.reset(token)
 
 
 def playable(circuit: QuantumCircuit, trap: Trap) -> QuantumCircuit:
@@ -71,13 +55,10 @@ def run_circuits(
     for played in schedules:
         check_unrolled_size(played.circuit)
         check_runnable(played, trap, method == "aer")
-
-    def advance(share: float) -> None:
-        _listener.get()(share * shots)
-
     experiments, rngs = [], np.random.default_rng(seed).spawn(len(schedules))
     for played, rng in zip(schedules, rngs, strict=True):
-        outcomes = simulate(played, trap, shots, rng, advance, method == "aer")
+        with part(1 / len(schedules)):
+            outcomes = simulate(played, trap, shots, rng, method == "aer")
         if not outcomes:
             warnings.warn("The circuit measures nothing, so it has no counts.", stacklevel=3)
         experiments.append(_experiment(played.circuit, outcomes, shots, memory))

@@ -7,7 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager, redirect_stderr
 
-from ..synthesis import MAX_IONS
+from ..basics import MAX_IONS
 
 MAX_CLBITS = 2**20
 

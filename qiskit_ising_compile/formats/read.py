@@ -14,8 +14,8 @@ import networkx as nx
 from qiskit import QiskitError, QuantumCircuit
 from qiskit.quantum_info import SparsePauliOp
 
+from ..basics import check_integer
 from ..circuit.nesting import check_nesting
-from ..synthesis import check_integer
 from ..transpiler.compile_ising_blocks import collector_paused
 from .circuits.qasm import included_files, read_qasm
 from .circuits.qpy import read_qpy

@@ -8,20 +8,17 @@
 
 from .constructions.edge_basis import pulses_for_edges
 from .echo import echoed, halved, negated
-from .model.budget import progress_bar
 from .model.cost import (
     FLIP_SECONDS,
     OBJECTIVES,
     STRENGTH_SECONDS_PER_ION,
     Cost,
     as_cost,
-    check_number,
     price,
     rescaled,
     rounded,
 )
 from .model.grid import find_grid
-from .model.limits import MAX_IONS, TooLargeError, check_num_ions
 from .model.matrix import (
     INTEGER,
     WEIGHT_NAME,
@@ -32,10 +29,10 @@ from .model.matrix import (
     warn_of_vertex_weights,
     weight_attribute,
 )
-from .model.options import METHODS, Options, check_choice, check_flag, check_integer, named_options
+from .model.options import METHODS, Options, named_options
 from .model.ordering import count_flips, flip_layers, shared_rows
 from .model.problem import divide_native
-from .model.pulses import Floats, Indices, Mask, Pulses, Signs, build_couplings
+from .model.pulses import Pulses, Signs, build_couplings
 from .numerics.blas import one_thread
 from .placement import place
 from .sequence import PulseSequence

@@ -14,6 +14,7 @@ from operator import attrgetter
 
 import numpy as np
 
+from ..basics import MAX_IONS, TooLargeError
 from .constructions.digits import digits, value_by_value
 from .constructions.edge_basis import dense_basis, edge_basis, shared_squares
 from .constructions.hadamard import made_positive
@@ -21,7 +22,6 @@ from .constructions.packing import clique_packing, edge_packing, equal_parts, is
 from .constructions.union_of_stars import has_equal_weights, union_of_stars
 from .model import Budget, Findings, Problem, Pulses
 from .model.cost import Cost
-from .model.limits import MAX_IONS, TooLargeError
 from .model.problem import forms_of
 from .model.pulses import merged
 from .searches.annealing import within_tolerance

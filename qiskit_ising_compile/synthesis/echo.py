@@ -10,8 +10,9 @@ from __future__ import annotations
 
 import numpy as np
 
+from ..basics import Floats
 from .model.budget import Budget
-from .model.pulses import Floats, Pulses
+from .model.pulses import Pulses
 
 _ROWS_AT_ONCE = 256
 

@@ -7,13 +7,14 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..basics import Floats
 from .auto import auto
 from .model.budget import Budget
 from .model.cost import Cost, as_cost
 from .model.miss import Wanted, wanted_from
 from .model.options import Options
 from .model.problem import Problem, divide_native, every_pair, scaled_problem
-from .model.pulses import Floats, Pulses, constant, shortest
+from .model.pulses import Pulses, constant, shortest
 from .searches.annealing import annealing
 from .searches.column_search import eighths
 

@@ -5,8 +5,8 @@ from __future__ import annotations
 import numpy as np
 import rustworkx as rx
 
+from ..basics import Floats, Indices
 from .model.cost import rounded
-from .model.pulses import Floats, Indices
 from .numerics.blas import one_thread
 
 _MOST_SWAPS = 3000

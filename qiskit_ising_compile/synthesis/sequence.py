@@ -10,11 +10,11 @@ from typing import Any
 
 import numpy as np
 
-from .model.cost import FLIP_SECONDS, OBJECTIVES, Cost, as_cost, check_number, price
+from ..basics import Floats, check_choice, check_number
+from .model.cost import FLIP_SECONDS, OBJECTIVES, Cost, as_cost, price
 from .model.matrix import Labels, as_native
-from .model.options import check_choice
 from .model.ordering import count_flips
-from .model.pulses import Floats, Signs, build_couplings
+from .model.pulses import Signs, build_couplings
 
 _FORMAT = "qiskit-ising-compile/pulse-sequence"
 _VERSION = 2

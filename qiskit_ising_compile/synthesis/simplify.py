@@ -10,7 +10,7 @@ from itertools import combinations_with_replacement
 
 import numpy as np
 
-from .model.pulses import Floats, Indices, Mask
+from ..basics import Floats, Indices, Mask
 
 _MOST_SWEEPS = 10
 

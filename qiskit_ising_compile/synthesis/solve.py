@@ -7,21 +7,22 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ..basics import Floats, TooLargeError
+from ..progress import progress_bar
 from .auto import CONSTRUCTIONS, auto
 from .constructions.hadamard import made_positive
 from .constructions.union_of_stars import union_of_stars
 from .echo import echoed
 from .inexact import curve_middle, inexact, reachable
-from .model.budget import Budget, progress_bar
+from .model.budget import Budget
 from .model.cost import FLIP_SECONDS, Cost, as_cost, price, rescaled, rounded
 from .model.findings import Bounds, Findings, lower_bounds
-from .model.limits import TooLargeError
 from .model.matrix import Labels
 from .model.miss import Wanted, least_price, miss_of, wanted_from
 from .model.options import Options
 from .model.ordering import count_flips, ordered
 from .model.problem import ROUNDING, Problem, scaled_problem
-from .model.pulses import Floats, Pulses, constant
+from .model.pulses import Pulses, constant
 from .numerics.blas import one_thread
 from .sequence import PulseSequence
 
@@ -39,8 +40,7 @@ def find_solutions(couplings: Floats, options: Options, for_curve: bool = False)
     problem, exponent = scaled_problem(reachable(couplings, options), options)
     wanted = wanted_from(couplings, options)
     exact_cost = rescaled(replace(cost, miss=None), 2.0**exponent)
-    with progress_bar(options.progress) as bar:
-        first.bar = rest.bar = bar
+    with progress_bar("Searching", options.progress):
         known = _run(options.method, problem, exact_cost, first)
         if for_curve and options.method == "auto":
             known.sequences += curve_middle(problem, known.sequences, rest)

@@ -3,29 +3,64 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field, fields, replace
 from typing import Any
 
 import numpy as np
 
+from ..basics import Floats, check_flag
 from ..circuit.gate import FULL_ANGLE
-from ..synthesis import Cost, Floats
-from ..trap.prices import MISS_HAZARD, prices_of
+from ..synthesis import Cost, named_options
+from ..trap.events import MISS_HAZARD
+from ..trap.ion_chain import scale_notes
 from ..trap.timing import Timing
 from ..trap.trap import Trap
+from .prices import prices_of
 
 
 @dataclass(frozen=True)
 class Choices:
-    """The backend's keywords. The last three are *permissions*: they only add ways to compile."""
+    """The one list of the compiler's options. `TrappedIonBackend` documents them."""
 
-    options: dict[str, Any]
-    """For synthesis."""
-    objective: str | Cost | None
-    """None is the estimated error."""
+    search: dict[str, Any] = field(default_factory=dict)
+    """The keywords of `synthesize` that were given."""
+    objective: str | Cost | None = None
+    """None is the estimated error, or without noise the number of pulses."""
     approximate: bool = False
     place: bool = False
     rotations: bool = False
+
+    def __post_init__(self) -> None:
+        for name in PERMISSIONS:
+            check_flag(name, getattr(self, name))
+        named_options(
+            **self.search, objective="pulses" if self.objective is None else self.objective
+        )
+
+
+PERMISSIONS = [each.name for each in fields(Choices) if each.type == "bool"]
+"""They only add ways to compile."""
+
+
+def share_out(options: dict[str, Any]) -> tuple[dict[str, Any], dict[str, Any]]:
+    """A user's keywords, as fields of a `Trap` and the rest."""
+    names = {each.name: each.name for each in fields(Trap)[1:]} | {"num_qubits": "num_ions"}
+    own = {names[key]: value for key, value in options.items() if key in names}
+    return own, {key: value for key, value in options.items() if key not in names}
+
+
+def with_options(trap: Trap, choices: Choices, **options: Any) -> tuple[Trap, Choices]:
+    """Under any keywords of `TrappedIonBackend`."""
+    own, search = share_out(options)
+    chosen = {name: search.pop(name) for name in ("objective", *PERMISSIONS) if name in search}
+    choices = replace(choices, search=choices.search | search, **chosen)
+    trap = replace(trap, **own) if own else trap
+    if choices.approximate and not trap.noise and getattr(choices.objective, "miss", None) is None:
+        raise ValueError(
+            "approximate=True weighs the miss against the noise, and this trap has none. Give "
+            "noise=..., or objective=Cost(..., miss=...)."
+        )
+    return trap, choices
 
 
 def prices_miss(trap: Trap, choices: Choices) -> bool:
@@ -37,9 +72,9 @@ def rotation_coupling(trap: Trap, choices: Choices) -> float:
 
     An uneven J serves if the miss has a price, and a fully entangling pulse errs by less than 1.
     """
-    if not (choices.rotations and trap.has_plain_pulses) or choices.options.get("echo"):
+    if not (choices.rotations and trap.has_plain_pulses) or choices.search.get("echo"):
         return 0.0
-    if (uniform := uniform_coupling(trap.interaction.native)) is not None:
+    if (uniform := uniform_coupling(trap.native)) is not None:
         return uniform
     values = trap.interaction.couplings[np.triu_indices(trap.num_ions, 1)]
     mean = float(values.mean())
@@ -60,13 +95,14 @@ def keeps_wide_rotations(trap: Trap, choices: Choices) -> bool:
 
 
 def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
-    """For each option that cannot act: why, and the way out."""
-    options, method = choices.options, choices.options.get("method", "auto")
+    """For each option that cannot act as meant: why, and the way out."""
+    yield from scale_notes(trap.native)
+    options, method = choices.search, choices.search.get("method", "auto")
     if trap.addressing == "full" and (trap.timing.beams or trap.timing.z_flip != Timing.z_flip):
         yield "beams and z_flip cannot act: with full addressing a Z is free. Give addressing='z'."
     if not trap.has_pulses:
         given = {**options, **vars(choices), "method": method != "auto"}
-        names = ("approximate", "place", "rotations", "echo", "tolerance", "method")
+        names = (*PERMISSIONS, "echo", "tolerance", "method")
         if idle := " and ".join(name for name in names if given.get(name)):
             yield (
                 f"{idle} cannot act: a trap with entangler={trap.entangler!r} plays no pulses. "
@@ -86,8 +122,8 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
             "rotations=True cannot act: it needs the same J on all pairs, so flips play every "
             "block. A J that is nearly uniform serves with approximate=True and noise."
         )
-    is_uniform = uniform_coupling(trap.interaction.native) is not None
-    if choices.place and trap.modes:
+    is_uniform = uniform_coupling(trap.native) is not None
+    if choices.place and trap.beams.can_shape:
         yield "place=True cannot act with modes, whose pulses have no fixed J. Leave it out."
     elif choices.place and is_uniform:
         yield "place=True cannot act: J is uniform, so all ions are alike. Give your J as native."
@@ -111,5 +147,5 @@ def uniform_coupling(native: Floats | None) -> float | None:
 
 def has_gaps(trap: Trap) -> bool:
     """Whether J is zero on some pair."""
-    native = trap.interaction.native
+    native = trap.native
     return native is not None and int(np.count_nonzero(native)) < native.size - len(native)

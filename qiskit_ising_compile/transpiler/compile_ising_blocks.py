@@ -24,9 +24,9 @@ from qiskit.transpiler import (
 from ..circuit.layout import Positions
 from ..circuit.nesting import check_nesting
 from ..circuit.reports import recount_pairwise, with_reports
-from ..synthesis import check_num_ions, named_options
+from ..synthesis import named_options
 from ..trap.trap import Trap
-from .best_of import Candidate, Judge, Way, best_of, ways
+from .best_of import best_of
 from .blocks.flatten import Liberties
 from .blocks.rewriter import Rewriter, Shared, TooManyPulses
 from .blocks.typical import typical_values
@@ -39,8 +39,10 @@ from .fit_to_trap import (
     set_layout,
     spare_ions,
 )
+from .judge import Judge
 from .lowering import as_transpiler_errors, later_stages, pairwise_translation
 from .trap_target import TrapTarget, build_target, described_by, pulse_name
+from .ways import Candidate, Way, ways
 
 
 class CompileIsingBlocks(TransformationPass):
@@ -83,12 +85,11 @@ class CompileIsingBlocks(TransformationPass):
         config, level = self._config, self._level
         trap, choices = described_by(self._target, self._options, dag.num_qubits())
         check_width(dag.num_qubits(), trap.num_ions)
-        check_num_ions(trap.num_ions)
         source = dag_to_circuit(dag, copy_operations=False)
         check_nesting(source)
         choices = self._usable(trap, choices)
         defaults = {"effort": level, "seed": config.seed_transpiler or 0}
-        choices = replace(choices, options=defaults | choices.options)
+        choices = replace(choices, search=defaults | choices.search)
 
         before = positions_so_far(dag, self.property_set)
         spare = spare_ions(dag, before) if config.qubits_initially_zero else set()
@@ -102,7 +103,7 @@ class CompileIsingBlocks(TransformationPass):
         shared = Shared(liberties, self._is_stage and level >= 2, values)
         proposer = _Proposer(source, before.num_qubits, spare, config, shared)
         judge = Judge(trap, choices, lambda circuit: self._later_stages.run(circuit), values)
-        best = best_of([*ways(trap, choices, source, level == 0)], proposer.propose, judge)
+        best = best_of(ways(trap, choices, source, level == 0), proposer.propose, judge)
         if best.note:
             warnings.warn(best.note, stacklevel=2)
         if best.pairwise and self._is_stage:
@@ -152,8 +153,6 @@ class _Proposer:
         self._circuit.metadata = {}  # The judge counts each candidate's own miss.
         self._num_qubits, self._spare, self._config = num_qubits, spare, config
         self._shared = shared
-        # The circuit for free flips needs searches that its own prices guide.
-        self._for_free_flips = replace(shared, graphs={}, shapers={}, routes={})
         self._placed: list[int] = []
 
     def propose(self, way: Way, most_pulses: float) -> Candidate | None:
@@ -175,13 +174,13 @@ class _Proposer:
         if not way.choices.place:
             return [*range(way.trap.num_ions)]
         if not self._placed:
-            native, seed = way.trap.interaction.couplings, way.choices.options["seed"]
+            native, seed = way.trap.interaction.couplings, way.choices.search["seed"]
             liberties = self._shared.liberties
             self._placed = placement(self._circuit, self._num_qubits, native, seed, liberties)
         return self._placed
 
     def _rewriter(self, way: Way, spare: list[int]) -> Rewriter:
-        shared = self._for_free_flips if way.trap.has_free_flips else self._shared
+        shared = self._shared
         if not way.choices.rotations:
             return Rewriter(*way, spare, shared)
         from .rotations.rewriter import RotationRewriter

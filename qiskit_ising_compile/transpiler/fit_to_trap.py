@@ -26,9 +26,10 @@ from qiskit.transpiler.passes import (
     TrivialLayout,
 )
 
+from ..basics import Floats
 from ..circuit.layout import Positions, recorded, with_record
 from ..circuit.nominal import nominal
-from ..synthesis import Floats, place
+from ..synthesis import place
 from .blocks.flatten import Liberties, flatten
 from .blocks.rounding import is_free
 from .blocks.steps import Coupling, Fence

@@ -11,11 +11,11 @@ from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
 from qiskit.transpiler import PassManager, PassManagerConfig, TransformationPass, TranspilerError
 from qiskit.transpiler.preset_passmanagers import generate_translation_passmanager
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginManager
 
+from ..circuit.lookalikes import as_standard
 from ..circuit.nesting import check_nesting
 from .addressing.rewrite import AddressByZ
 from .trap_target import fully_addressed
@@ -95,22 +95,12 @@ class UnrollLookalikes(TransformationPass):
             if gate.definition is None:
                 if gate.name in self._played:
                     raise TranspilerError(undefined(gate.name))
-            elif twin := self._twin(gate):
-                dag.substitute_node(node, twin)
+            elif twin := as_standard(gate, gate.name):  # As CX gates, an RZZ would become two.
+                dag.substitute_node(node, twin[0])
+                dag.global_phase += twin[1]
             else:
                 dag.substitute_node_with_dag(node, self._unrolled(circuit_to_dag(gate.definition)))
         return dag
-
-    def _twin(self, gate: Gate) -> Gate | None:
-        """OpenQASM 3 files define their own RZZ, as two CX that would each be one RZZ."""
-        model = self._standard[gate.name]
-        is_alike = (gate.num_qubits, len(gate.params)) == (model.num_qubits, len(model.params))
-        is_bound = all(isinstance(p, int | float) for p in gate.params)
-        if not (is_alike and is_bound and isinstance(model, Gate)):
-            return None
-        twin = model.base_class(*gate.params)
-        distance = abs(Operator(gate.definition).data - twin.to_matrix()).max()
-        return twin if distance < 1e-12 else None
 
 
 def undefined(name: str) -> str:

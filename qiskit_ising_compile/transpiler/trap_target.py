@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 from itertools import permutations
@@ -20,22 +20,14 @@ from qiskit.circuit import (
 from qiskit.circuit.library import MSGate, PauliProductRotationGate, get_standard_gate_name_mapping
 from qiskit.transpiler import InstructionDurations, InstructionProperties, Target, TranspilerError
 
-from ..circuit.gate import PULSE_GATES, GlobalIsingGate
+from ..circuit.gate import FULL_ANGLE, PULSE_GATES, GlobalIsingGate
 from ..circuit.global_rotation import GLOBAL_R, GlobalRGate
-from ..circuit.interaction import Interaction
-from ..synthesis import as_native
-from ..trap.events import Channels
-from ..trap.noise import (
-    DepolarizingNoise,
-    after_pair_gate,
-    after_single_qubit_gate,
-    after_waiting,
-    readout_error,
-)
-from ..trap.timing import DT, FRAME_CHANGES, Timing
+from ..trap.events import Waiting
+from ..trap.schedule import after_gate
+from ..trap.timing import DT, FRAME_CHANGES
 from ..trap.trap import Trap
 from .addressing.rewrite import BASIS_CHANGES
-from .choices import Choices, keeps_wide_rotations
+from .choices import Choices, keeps_wide_rotations, with_options
 
 PAULI_ROTATION = "pauli_product_rotation"
 # Qiskit walks the listed pairs on every call, which is wasted where the trap has no such gate.
@@ -67,11 +59,8 @@ class TrapTarget(Target):
         """All pairs couple. Qiskit's own method fails on that when it is asked for one gate."""
 
     def _global_seconds(self) -> dict[str, float]:
-        trap, timing = self.trap, self.trap.timing
-        each = {
-            trap.interaction.name: timing.pulse_seconds(1, trap.num_ions),
-            GLOBAL_R: timing.flip,
-        }
+        pulse = self.trap.pulse(FULL_ANGLE)
+        each = {pulse.name: pulse.seconds, GLOBAL_R: self.trap.timing.flip}
         return {name: seconds for name, seconds in each.items() if name in self}
 
     def __getstate__(self) -> dict[str, Any]:
@@ -114,9 +103,9 @@ def build_target(trap: Trap, choices: Choices) -> TrapTarget:
         faultless = ["reset"]
         target.add_instruction(GlobalRGate, name=GLOBAL_R)
     for name, seconds in one_ion.items():
-        channels = [] if name in faultless else after_single_qubit_gate(noise, 0)
-        error = _infidelity([*channels, *after_waiting(noise, 0, seconds)], 1)
-        error = readout_error(noise) if name == "measure" else error
+        hazard = sum(each.hazard for each in after_gate(noise, 0)) * (name not in faultless)
+        error = _infidelity(hazard + noise.hazard(Waiting([0], [seconds])), 1)
+        error = noise.readout_error if name == "measure" else error
         properties = {(ion,): InstructionProperties(seconds, error) for ion in range(size)}
         target.add_instruction(standard[name], properties)
     delay = TrapDelay(Parameter("t"))
@@ -126,9 +115,9 @@ def build_target(trap: Trap, choices: Choices) -> TrapTarget:
     # Qiskit's init stage needs a two-qubit gate to take larger ones apart, so a trap of pulses
     # lists RZZ too and the plugin removes it. On two ions Qiskit would turn pulses back into it.
     if size > 2 or (size == 2 and trap.pair_gate):
-        seconds, exposure = trap.timing.pair_seconds(1), trap.timing.pair_exposure(1)
-        channels = after_pair_gate(noise, [0, 1], exposure) + 2 * after_waiting(noise, 0, seconds)
-        each = InstructionProperties(seconds, _infidelity(channels, 2))
+        gate = trap.pairwise([0, 1], None)
+        hazard = noise.hazard(gate) + noise.hazard(Waiting(gate.ions, [gate.seconds] * 2))
+        each = InstructionProperties(gate.seconds, _infidelity(hazard, 2))
         most = _MOST_IONS_TO_LIST_PAIRS if trap.pair_gate else _MOST_IONS_TO_LIST_UNPLAYED_PAIRS
         pairs = permutations(range(size if size <= most else 0), 2)
         # The entry for None says "any pair", which spares Qiskit a search for a layout.
@@ -190,33 +179,15 @@ def described_by(
     target: Target | None, options: dict[str, Any], num_qubits: int
 ) -> tuple[Trap, Choices]:
     """What a Target carries, under keywords of `synthesize`. Someone else's is an ideal trap."""
-    options = dict(options)
-    native = options.pop("native", ...)
     if isinstance(target, TrapTarget):
-        trap, choices = target.trap, target.choices
-    else:
-        name, listed = "global_ising", None
-        if target is not None:
-            name = pulse_name(target)
-            listed = getattr(target.operation_from_name(name), "native", None)
-        size = getattr(target, "num_qubits", None)
-        size = size or (num_qubits if native is None or native is ... else len(native))
-        trap = Trap(name, Interaction(name, size, listed), DepolarizingNoise(0), True, Timing())
-        choices = Choices({}, "pulses")
-    if native is not ...:
-        native = None if native is None else as_native(native)
-        trap = replace(trap, interaction=replace(trap.interaction, native=native))
-    if (native := trap.interaction.native) is not None and len(native) != trap.num_ions:
-        raise ValueError(f"native is for {len(native)} ions, but the trap has {trap.num_ions}.")
-    signed, objective = (
-        options.pop("signed", trap.signed),
-        options.pop("objective", choices.objective),
-    )
-    choices = replace(choices, options=choices.options | options, objective=objective)
-    return replace(trap, signed=signed), choices
+        return with_options(target.trap, target.choices, **options)
+    name = "global_ising" if target is None else pulse_name(target)
+    listed = None if target is None else getattr(target.operation_from_name(name), "native", None)
+    native = options.get("native", listed)
+    size = getattr(target, "num_qubits", None) or (num_qubits if native is None else len(native))
+    return with_options(Trap(size, name, native=native), Choices(), **options)
 
 
-def _infidelity(channels: Iterable[Channels], width: int) -> float:
+def _infidelity(hazard: float, width: int) -> float:
     """Qiskit's convention is the average gate infidelity."""
-    process = -math.expm1(-sum(channel.hazard for channel in channels))
-    return abs(process) * 2**width / (2**width + 1)
+    return abs(math.expm1(-hazard)) * 2**width / (2**width + 1)

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Iterable, Iterator
 from typing import Any
 
 from qiskit.circuit import (
@@ -18,13 +18,12 @@ from qiskit.circuit import (
     Reset,
     Store,
 )
-from qiskit.circuit.library import RZZGate, ZGate
+from qiskit.circuit.library import ZGate
 from qiskit.exceptions import QiskitError
-from qiskit.quantum_info import Operator
 from qiskit.utils import apply_prefix
 
-from ..circuit.gate import FULL_ANGLE
 from ..circuit.global_rotation import GLOBAL_R, read_global_r
+from ..circuit.lookalikes import as_standard
 from ..circuit.nesting import check_nesting
 from ..circuit.nominal import nominal as nominal_value
 from .commands import Command, Routine
@@ -101,12 +100,14 @@ def _identify(command: Command, trap: Trap, nominal: bool) -> int:
             _shorten(command, math.tau)
             command.duration = timing.z_seconds(math.pi if command.angle is None else command.angle)
     elif name == trap.pair_gate and (
-        instruction.is_standard_gate() or _is_rzz(instruction, number)
+        instruction.is_standard_gate()
+        or instruction.is_parameterized()  # Only a price takes that, for which the name is enough.
+        or as_standard(instruction.operation, name)
     ):
         command.angle = number(params[0]) if (params := instruction.params) else None
         half_turns = _shorten(command, math.pi)
-        command.strength = 1.0 if command.angle is None else abs(command.angle) / FULL_ANGLE
-        command.duration = timing.pair_seconds(command.strength)
+        command.entangling = trap.pairwise(command.ions, command.angle)
+        command.duration = command.entangling.seconds
     elif isinstance(operation := instruction.operation, Measure | Reset):
         command.duration = timing.measure if isinstance(operation, Measure) else timing.reset
     elif isinstance(operation, Delay | BoxOp):
@@ -119,16 +120,16 @@ def _identify(command: Command, trap: Trap, nominal: bool) -> int:
         command.name, command.ions, command.duration = GLOBAL_R, range(trap.num_ions), timing.flip
         command.angle, command.phase = map(number, angles)
     elif not isinstance(operation, Barrier | ControlFlowOp | JUMPS | Store):
-        if not (pulse := trap.pulse(operation, command.ions, number)):
+        if not (found := trap.read_pulse(operation, command.ions)):
             raise _unplayable(command, trap)
+        pulse = trap.pulse(number(found[0]), found[1])
         if pulse.theta < 0 and not (trap.signed or nominal):
             raise QiskitError(
                 f"This trap has signed=False and cannot play a pulse of θ = {pulse.theta:g}. "
                 "Transpile first, with the angles bound if any is negative."
             )
-        command.name, command.ions = trap.interaction.name, range(trap.num_ions)
-        command.pulse, command.angle = pulse, pulse.theta
-        command.strength, command.duration = pulse.strength, pulse.seconds
+        command.name, command.ions, command.angle = pulse.name, pulse.ions, pulse.theta
+        command.entangling, command.duration = pulse, pulse.seconds
     return half_turns
 
 
@@ -150,17 +151,6 @@ def _unplayable(command: Command, trap: Trap) -> QiskitError:
         f"This trap {reason}, and cannot play it on qubits {command.ions}. "
         f"Transpile first: {remedy}"
     )
-
-
-def _is_rzz(instruction: CircuitInstruction, number: Callable[[Any], float]) -> bool:
-    """OpenQASM 3 has no RZZ of its own, so a file returns it as a plain gate."""
-    operation = instruction.operation
-    if not (operation.name == "rzz" and operation.num_qubits == 2 and len(operation.params) == 1):
-        return False
-    wanted = RZZGate(number(operation.params[0]))
-    if operation.is_parameterized():
-        return True  # Only a price gets this far, and the name is enough for that.
-    return operation.definition is not None and Operator(operation).equiv(wanted)
 
 
 def _seconds(wait: Delay | BoxOp, nominal: bool) -> float:

@@ -85,7 +85,7 @@ def _set_starts(
         end = max(end, finish)
         if command.name == "delay":
             delayed.update(command.ions)
-        elif command.strength is not None or command.name in CLASSICAL:
+        elif command.entangling or command.name in CLASSICAL:
             delayed.difference_update(command.ions)
         if command.name != "barrier" and delayed.isdisjoint(command.ions):
             gates_end = max(gates_end, finish)
@@ -116,7 +116,7 @@ def _in_bodies(command: Command) -> float:
 
 def _wires(command: Command) -> Sequence[Hashable]:
     """What it holds while it lasts."""
-    if command.strength is not None:
+    if command.entangling:
         return [*command.ions, _MOTION]
     if command.name == "measure":
         return [*command.ions, *command.clbits]

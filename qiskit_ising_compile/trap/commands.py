@@ -25,7 +25,7 @@ from qiskit.circuit import (
 from qiskit.exceptions import QiskitError
 
 from ..circuit.nominal import nominal
-from .events import Pulse
+from .events import Entangling
 
 MAX_UNROLLED = 1_000_000
 """Operations that writing out a circuit's loops may add."""
@@ -54,9 +54,7 @@ class Command:
     """What going the short way round leaves out."""
     is_addressed: bool = False
     """Whether it is a Z that takes a beam, and errs."""
-    pulse: Pulse | None = None
-    strength: float | None = None
-    """Of an entangling operation."""
+    entangling: Entangling | None = None
     duration: float = 0.0
     start: float = 0.0
 

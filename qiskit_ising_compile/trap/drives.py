@@ -9,8 +9,10 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from ..synthesis import Floats, TooLargeError, one_thread, progress_bar
-from .mode_weights import power_per_weight, shaped_seconds, weakest
+from ..basics import Floats, TooLargeError
+from ..progress import progress_bar, track
+from ..synthesis import one_thread
+from .beams.mode_weights import power_per_weight, shaped_seconds, weakest
 from .modes import Modes
 from .tones import find_tones
 
@@ -59,22 +61,17 @@ class Drives:
         self._modes = modes
         self._solved: dict[tuple[bytes, float], Drive] = {}
 
-    def solve(self, pulses: Sequence[tuple[str, Floats, float]]) -> list[Drive]:
-        """The drive of each pulse, given as its name in an error, its weights and its seconds."""
-        keys = [self._key(weights, seconds) for _, weights, seconds in pulses]
-        new: dict[tuple[bytes, float], tuple[str, Floats, float]] = {}
-        for key, pulse in zip(keys, pulses, strict=True):
-            if key not in self._solved:
-                new.setdefault(key, pulse)
-        with progress_bar(None if new else False) as bar:
-            items = new.items()
-            for key, (name, weights, seconds) in (
-                bar.track(items, description="Solving drives") if bar else items
-            ):
-                try:
-                    self._solved[key] = solve_drive(self._modes, weights, seconds)
-                except NoDriveError as error:
-                    raise NoDriveError(f"{name}: {error}") from None
+    def solve(self, pulses: Sequence[tuple[Floats, float]]) -> list[Drive]:
+        """The drive of each pulse, given as its weights and its seconds."""
+        keys = [self._key(*pulse) for pulse in pulses]
+        new = [
+            each
+            for each in dict(zip(keys, pulses, strict=True)).items()
+            if each[0] not in self._solved
+        ]
+        with progress_bar("Solving drives", None if new else False):
+            for key, pulse in track(new):
+                self._solved[key] = solve_drive(self._modes, *pulse)
         return [self._solved[key] for key in keys]
 
     def _key(self, weights: Floats, seconds: float) -> tuple[bytes, float]:

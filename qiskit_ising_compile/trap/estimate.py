@@ -10,15 +10,12 @@ from itertools import chain
 import numpy as np
 from qiskit.circuit import ForLoopOp, QuantumCircuit
 
-from ..circuit.gate import FULL_ANGLE
+from ..basics import Floats
 from ..circuit.reports import total_miss
-from ..synthesis import Floats
 from .clock import timed
 from .commands import num_rounds
 from .drifts.infidelity import drift_infidelity
-from .events import Channels, Event, Precession, Pulse, hazard
-from .noise import drifts, readout_error
-from .prices import MISS_HAZARD
+from .events import MISS_HAZARD, Channels, Entangling, Event, Precession, hazard
 from .schedule import final_measurements, stream
 from .trap import Trap
 
@@ -40,21 +37,17 @@ class Estimate:
     """``Σ|θ| / (π/2)`` over pulses and pairwise gates. A CX counts 1."""
 
 
-def estimate(circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False) -> Estimate:
-    """``nominal`` prices a circuit that is still being compiled, and refuses no angle or loop.
-
-    It takes unbound parameters and loop counters as 0.5, and a delay of unknown length as none.
-    """
-    return estimate_and_hazard(circuit, trap, nominal=nominal)[0]
-
-
-def estimate_and_hazard(
+def estimate(
     circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False
 ) -> tuple[Estimate, float]:
-    """The hazard is −ln(1 − error). It still tells circuits apart whose error rounds to 1."""
+    """With its hazard, −ln(1 − error), which still tells circuits apart whose error rounds to 1.
+
+    ``nominal`` prices a circuit that is still being compiled, and refuses no angle or loop. It
+    takes unbound parameters and loop counters as 0.5, and a delay of unknown length as none.
+    """
     routine = timed(circuit, trap, nominal=nominal)
     events = chain(stream(routine, trap), final_measurements(routine))
-    drifting: list[Event] | None = [] if any(drifts(trap.noise)) else None
+    drifting: list[Event] | None = [] if trap.noise.drifts else None
     totals = _totals(events, routine.seconds, trap, drifting)
     seconds, all_hazard, num_pulses, num_pairwise, strength = totals.tolist()
     all_hazard += MISS_HAZARD * total_miss(circuit)
@@ -76,7 +69,7 @@ def _totals(
     events: Iterable[Event], seconds: float, trap: Trap, others: list[Event] | None = None
 ) -> Floats:
     """``others`` gains the events that are no channels."""
-    readout = hazard(readout_error(trap.noise))
+    readout = hazard(trap.noise.readout_error)
     all_hazard, num_pulses, num_pairwise, strength = 0.0, 0, 0, 0.0
     nested = np.zeros(5)
     for event in events:
@@ -85,8 +78,9 @@ def _totals(
             continue
         if others is not None:
             others.append(event)
-        if isinstance(event, Pulse):
-            num_pulses += 1
+        if isinstance(event, Entangling):
+            num_pulses += event.is_pulse
+            num_pairwise += not event.is_pulse
             strength += event.strength
         elif isinstance(event, Precession):
             continue
@@ -96,9 +90,6 @@ def _totals(
                 nested += num_rounds(event.operation) // len(each) * np.sum(each, axis=0)
             else:
                 nested += np.max(each, axis=0)
-        elif (name := event.operation.name) == "measure":
+        elif event.operation.name == "measure":
             all_hazard += readout
-        elif name == trap.pair_gate:
-            num_pairwise += 1
-            strength += abs(event.operation.params[0]) / FULL_ANGLE if name == "rzz" else 1
     return nested + np.array([seconds, all_hazard, num_pulses, num_pairwise, strength])

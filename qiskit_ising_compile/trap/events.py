@@ -10,26 +10,36 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.circuit import BreakLoopOp, Clbit, ContinueLoopOp, Operation, QuantumCircuit
 
+from ..basics import Floats, Indices
+from ..circuit.gate import PULSE_GATES
 from ..circuit.interaction import Interaction
-from ..synthesis import Floats, Indices
 
 JUMPS = BreakLoopOp | ContinueLoopOp
+MISS_HAZARD = 0.25
+"""Missing each pair's angle by δ costs an infidelity of about this times Σδ²."""
 
 
-class Pulse(NamedTuple):
-    """A pulse on all ions, as `Trap.pulse` makes it. It turns pair (i, j) by θ·J_ij.
+class Entangling(NamedTuple):
+    """A pulse or a pairwise gate. It turns its i-th and j-th ion by θ·J_ij.
 
-    The ions precess through its ``seconds`` too, with no event of their own.
+    A CX is such a turn by −π/2, with a quarter turn of each ion. Ions precess all through a pulse,
+    with no event of their own.
     """
 
+    name: str
+    ions: Sequence[int]
     theta: float
-    seconds: float
     couplings: Floats
-    """Its own J. Pulses that have the same one may share the array."""
+    """Its own J. Events that have the same one may share the array."""
+    seconds: float
     strength: float
     errs_as: Interaction
     exposure: float
-    """Its noise is that of a pulse of ``errs_as`` at this strength."""
+    """Its noise is that of ``errs_as`` at this strength."""
+
+    @property
+    def is_pulse(self) -> bool:
+        return self.name in PULSE_GATES
 
 
 class Action(NamedTuple):
@@ -45,6 +55,13 @@ class Action(NamedTuple):
     bodies: Sequence[Schedule] = ()
     outer_bits: Mapping[Clbit, Clbit] = {}
     """Takes the clbits that its condition names to those of the outermost circuit."""
+
+
+class Waiting(NamedTuple):
+    """Time that passes for each of some ions."""
+
+    ions: Sequence[int]
+    seconds: Sequence[float]
 
 
 class Precession(NamedTuple):
@@ -66,6 +83,8 @@ class Channels(NamedTuple):
 
     ions: Indices
     rates: Floats
+    source: str
+    """The field of the noise that they come from."""
     is_dephasing: bool = False
 
     @property
@@ -86,7 +105,7 @@ def hazard(probabilities: Floats | float) -> float:
     return float(-np.log1p(-np.minimum(probabilities, 1 - 1e-16)).sum())
 
 
-Event = Pulse | Action | Channels | Precession
+Event = Entangling | Action | Channels | Precession
 
 
 @dataclass

@@ -3,13 +3,13 @@
 from __future__ import annotations
 
 import math
-import warnings
+from collections.abc import Iterator
 from numbers import Real
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..synthesis import Floats, check_choice, check_integer, check_num_ions, check_number
+from ..basics import Floats, check_choice, check_integer, check_num_ions, check_number
 
 _ATOMIC_MASSES = {
     "9Be+": 9.012,
@@ -147,7 +147,7 @@ def power_law_couplings(num_ions: int, alpha: float) -> Floats:
         return (distances > 0) / np.maximum(distances, 1.0) ** alpha
 
 
-def warn_of_scale(native: Floats | None) -> None:
+def scale_notes(native: Floats | None) -> Iterator[str]:
     """Times and errors take J = 1 as a usual coupling, so a J in Hz makes nonsense of them.
 
     A power law has its largest entry at 1, and a chain its mean. On many ions the two lie far
@@ -158,11 +158,10 @@ def warn_of_scale(native: Floats | None) -> None:
     sizes = np.abs(native)
     mean = (sizes / (native.size - len(native))).sum()
     if mean > _FAR or sizes.max() < 1 / _FAR:
-        warnings.warn(
+        yield (
             f"native has a mean size of {mean:.4g}, but durations and errors assume about 1. "
             f"Scale it: divide it by {mean:.4g}, and give the trap's speed as "
-            "Timing(pulse_per_ion=...).",
-            stacklevel=3,
+            "Timing(pulse_per_ion=...)."
         )
 
 

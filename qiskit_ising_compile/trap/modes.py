@@ -10,7 +10,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..synthesis import Floats, check_num_ions
+from ..basics import Floats, check_num_ions
 from .ion_chain import CROSSED_355_NM_BEAMS, IonChain, check_positive
 
 _FARTHEST_FROM_ORTHONORMAL = 0.1

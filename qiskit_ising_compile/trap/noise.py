@@ -1,21 +1,45 @@
-"""The two noise models: which channels follow each operation."""
+"""The noise models: which channels follow each event."""
 
 from __future__ import annotations
 
 import math
-from collections.abc import Mapping
+from collections.abc import Callable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
+from typing import Any
 
 import numpy as np
 
-from ..circuit.interaction import Interaction
-from ..synthesis import Indices, check_number
-from .events import Channels
+from ..basics import Indices, check_number
+from .events import Action, Channels, Entangling, Waiting
+
+Cause = Entangling | Action | Waiting
+"""What can err. An `Action` here is a single-ion gate that takes time."""
 
 
 @dataclass(frozen=True)
-class DepolarizingNoise:
+class Noise:
+    """No noise. Each model adds its own."""
+
+    readout_error = detuning = pulse_drift = 0.0
+
+    def __bool__(self) -> bool:
+        return type(self) is not Noise
+
+    @property
+    def drifts(self) -> bool:
+        """Whether some error stays fixed through a shot, and so is no channel."""
+        return bool(self.detuning or self.pulse_drift)
+
+    def after(self, event: Cause) -> list[Channels]:
+        return []
+
+    def hazard(self, event: Cause) -> float:
+        return sum(channels.hazard for channels in self.after(event))
+
+
+@dataclass(frozen=True)
+class DepolarizingNoise(Noise):
     """The model of Rajakumar et al. (arXiv:2011.08165): every entangling operation errs alike.
 
     Args:
@@ -33,10 +57,19 @@ class DepolarizingNoise:
         if self.minor is None:
             object.__setattr__(self, "minor", self.major / 10)
         check_number("minor", self.minor, most=1)
+        object.__setattr__(self, "readout_error", self.minor)
+
+    def after(self, event: Cause) -> list[Channels]:
+        if isinstance(event, Entangling):
+            return _depolarizing(event.ions, self.major, "major")
+        if isinstance(event, Waiting) or not (minor := self.minor):
+            return []
+        damping = _dephasing(event.ions, [(1 - math.sqrt(1 - minor)) / 2], "minor")
+        return _depolarizing(event.ions, minor, "minor") + damping
 
 
 @dataclass(frozen=True, kw_only=True)
-class PhysicalNoise:
+class PhysicalNoise(Noise):
     """Error that grows with the angle, the number of ion pairs and the time taken.
 
     The defaults give a fully entangling pulse a process fidelity of 99.7% on 2 ions and 86% on 10,
@@ -72,65 +105,44 @@ class PhysicalNoise:
         if not self.t2:
             raise ValueError("t2 must be above 0 seconds. Use math.inf for no dephasing.")
 
-
-Noise = DepolarizingNoise | PhysicalNoise
-
-
-def after_pulse(noise: Noise, interaction: Interaction, strength: float) -> list[Channels]:
-    if isinstance(noise, DepolarizingNoise):
-        return depolarizing(list(range(interaction.num_ions)), noise.major)
-    pairs, couplings = interaction.pairs
-    rates = 1 - _pair_survival(noise) ** (strength * np.abs(couplings))
-    return [Channels(pairs, rates)] if rates.any() else []
+    def after(self, event: Cause) -> list[Channels]:
+        sources = _SOURCES[type(event)]
+        return [each for name in sources for each in sources[name](getattr(self, name), event)]
 
 
-def after_pair_gate(noise: Noise, ions: list[int], strength: float) -> list[Channels]:
-    if isinstance(noise, DepolarizingNoise):
-        return depolarizing(ions, noise.major)
-    return depolarizing(ions, 1 - _pair_survival(noise) ** strength)
+def _pair_error(error: float, event: Entangling) -> list[Channels]:
+    pairs, couplings = event.errs_as.pairs
+    rates = 1 - max(1 - 16 / 15 * error, 0.0) ** (event.exposure * np.abs(couplings))
+    ions = pairs if event.is_pulse else np.array([event.ions])
+    return [Channels(ions, rates, "pair_error")] if rates.any() else []
 
 
-@lru_cache(maxsize=1024)
-def after_single_qubit_gate(noise: Noise, ion: int) -> tuple[Channels, ...]:
-    if isinstance(noise, PhysicalNoise):
-        return (*depolarizing([ion], 4 / 3 * noise.single_qubit_error),)
-    minor = readout_error(noise)
-    return *depolarizing([ion], minor), *dephasing(ion, (1 - math.sqrt(1 - minor)) / 2)
+def _single_qubit_error(error: float, gate: Action) -> list[Channels]:
+    return _depolarizing(gate.ions, 4 / 3 * error, "single_qubit_error")
 
 
-def after_waiting(noise: Noise, ion: int, seconds: float) -> list[Channels]:
-    return after_waits(noise, {ion: seconds})
+def _t2(t2: float, waiting: Waiting) -> list[Channels]:
+    return _dephasing(waiting.ions, [-math.expm1(-t / t2) / 2 for t in waiting.seconds], "t2")
 
 
-def after_waits(noise: Noise, seconds: Mapping[int, float]) -> list[Channels]:
-    """For the ``seconds`` of each of some ions."""
-    if isinstance(noise, DepolarizingNoise) or noise.t2 == math.inf or not any(seconds.values()):
-        return []
-    rates = [-math.expm1(-each / noise.t2) / 2 for each in seconds.values()]
-    return [Channels(_column(*seconds), np.array(rates), is_dephasing=True)]
+_SOURCES: dict[type, dict[str, Callable[[float, Any], list[Channels]]]] = {
+    Entangling: {"pair_error": _pair_error},
+    Action: {"single_qubit_error": _single_qubit_error},
+    Waiting: {"t2": _t2},
+}
+"""For each kind of event, the fields of `PhysicalNoise` that act on it."""
+NOISE_MODELS = {"physical": PhysicalNoise, "depolarizing": DepolarizingNoise}
 
 
-def readout_error(noise: Noise) -> float:
-    return noise.readout_error if isinstance(noise, PhysicalNoise) else noise.minor or 0.0
+def _depolarizing(ions: Sequence[int], rate: float, source: str) -> list[Channels]:
+    """One channel on all these ions."""
+    return [Channels(np.array([ions]), np.array([rate]), source)] if rate else []
 
 
-def drifts(noise: Noise) -> tuple[float, float]:
-    """``detuning`` and ``pulse_drift``."""
-    return (noise.detuning, noise.pulse_drift) if isinstance(noise, PhysicalNoise) else (0.0, 0.0)
-
-
-def depolarizing(ions: list[int], rate: float) -> list[Channels]:
-    return [Channels(np.array([ions]), np.array([rate]))] if rate else []
-
-
-def dephasing(ion: int, rate: float) -> list[Channels]:
-    return [Channels(_column(ion), np.array([rate]), is_dephasing=True)] if rate else []
+def _dephasing(ions: Sequence[int], rates: Sequence[float], source: str) -> list[Channels]:
+    return [Channels(_column(*ions), np.array(rates), source, True)] if any(rates) else []
 
 
 @lru_cache(maxsize=1024)
 def _column(*ions: int) -> Indices:
     return np.array(ions)[:, None]
-
-
-def _pair_survival(noise: PhysicalNoise) -> float:
-    return max(1 - 16 / 15 * noise.pair_error, 0.0)

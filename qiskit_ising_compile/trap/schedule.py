@@ -6,18 +6,14 @@ from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 
 from qiskit.circuit import Gate, QuantumCircuit
-from qiskit.circuit.library import get_standard_gate_name_mapping
 
+from ..circuit.lookalikes import STANDARD_GATES
 from .clock import CLASSICAL, timed
 from .commands import Command, Routine
-from .events import Action, Event, Precession, Schedule
-from .noise import after_pair_gate, after_pulse, after_single_qubit_gate, after_waits, drifts
+from .events import Action, Channels, Event, Precession, Schedule, Waiting
+from .noise import Noise
 from .timing import FRAME_CHANGES
 from .trap import Trap
-
-_GATES = {
-    name: gate for name, gate in get_standard_gate_name_mapping().items() if isinstance(gate, Gate)
-}
 
 
 def schedule(circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False) -> Schedule:
@@ -37,8 +33,8 @@ def stream(routine: Routine, trap: Trap, in_use: Iterable[int] = ()) -> Iterator
     An ion that nothing has touched, and that is not ``in_use``, is in |0⟩ and time does nothing to
     it. Time also stops for an ion at the first of its final measurements.
     """
-    noise, is_detuned, final = trap.noise, drifts(trap.noise)[0] > 0, set(routine.final)
-    dephases = bool(after_waits(noise, {0: 1.0}))
+    noise, is_detuned, final = trap.noise, trap.noise.detuning > 0, set(routine.final)
+    dephases = bool(noise.after(Waiting([0], [1.0])))
     dephased = dict.fromkeys(in_use, 0.0)  # Until when each ion has its events.
     precessed = dict(dephased)
 
@@ -54,19 +50,20 @@ def stream(routine: Routine, trap: Trap, in_use: Iterable[int] = ()) -> Iterator
             if is_detuned and (seconds := acts_at - precessed.get(ion, start)) > 0:
                 events.append(Precession(ion, seconds))
             dephased[ion], precessed[ion] = start, acts_at
-        return [*after_waits(noise, waits), *events] if waits else events
+        return [*noise.after(Waiting([*waits], [*waits.values()])), *events] if waits else events
 
     measured: set[int] = set()
     for command in routine.commands:
-        name, ions, start, pulse = command.name, command.ions, command.start, command.pulse
+        name, ions, start, event = command.name, command.ions, command.start, command.entangling
         if command in final or name == "delay":
             yield from wait([ion for ion in ions if ion not in measured], start, start)
             measured.update(ions if command in final else ())
-        elif pulse:
-            yield from wait(ions, start, start)
-            yield pulse
-            yield from after_pulse(noise, pulse.errs_as, pulse.exposure)
-            precessed.update(dict.fromkeys(ions, start + command.duration))
+        elif event:
+            yield from wait(ions, start, start if event.is_pulse else start + event.seconds / 2)
+            yield event
+            yield from noise.after(event)
+            if event.is_pulse:
+                precessed.update(dict.fromkeys(ions, start + event.seconds))
         elif name in CLASSICAL:
             yield from wait([*dict.fromkeys([*ions, *dephased])], start, start)
             bodies = [
@@ -79,23 +76,26 @@ def stream(routine: Routine, trap: Trap, in_use: Iterable[int] = ()) -> Iterator
             gate = _gate("r", command.angle, command.phase)
             for ion in ions:
                 yield Action(gate, [ion])
-                yield from after_single_qubit_gate(noise, ion)
+                yield from after_gate(noise, ion)
         elif name != "barrier":
             yield from wait(ions, start, start + command.duration / 2)
             yield _action(command)
-            if command.strength is not None:
-                exposure = trap.timing.pair_exposure(command.strength)
-                yield from after_pair_gate(noise, list(ions), exposure)
-            elif command.is_addressed or (name in _GATES and name not in FRAME_CHANGES):
-                yield from after_single_qubit_gate(noise, ions[0])
+            if command.is_addressed or (name in STANDARD_GATES and name not in FRAME_CHANGES):
+                yield from after_gate(noise, ions[0])
     # What an unmeasured ion does during the readout is of no use to anyone.
     last = [each.start for each in final if each.start + each.duration >= routine.seconds]
     end = max(last, default=routine.seconds)
     yield from wait([ion for ion in dephased if ion not in measured], end, end)
 
 
+@lru_cache(maxsize=1024)
+def after_gate(noise: Noise, ion: int) -> list[Channels]:
+    """All single-ion gates that err do so alike."""
+    return noise.after(Action(STANDARD_GATES["x"], [ion]))
+
+
 def _action(command: Command) -> Action:
-    if command.name in _GATES:
+    if command.name in STANDARD_GATES:
         return Action(_gate(command.name, command.angle), command.ions)
     operation = command.instruction.operation
     return Action(operation, command.ions, command.clbits, outer_bits=command.outer_bits)
@@ -104,4 +104,5 @@ def _action(command: Command) -> Action:
 @lru_cache(maxsize=4096)
 def _gate(name: str, angle: float | None, *phase: float) -> Gate:
     """Qiskit's own gate at a number, even where the circuit has a file's or an unbound one."""
-    return _GATES[name] if angle is None else type(_GATES[name])(angle, *phase)
+    gate = STANDARD_GATES[name]
+    return gate if angle is None else type(gate)(angle, *phase)

@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..synthesis import FLIP_SECONDS, STRENGTH_SECONDS_PER_ION, Floats, check_integer, check_number
+from ..basics import Floats, check_integer, check_number
+from ..synthesis import FLIP_SECONDS, STRENGTH_SECONDS_PER_ION
 
 DT = 1e-9
 _LONG_UNITS = (("days", 86400.0), ("hours", 3600.0), ("s", 1.0))
@@ -72,19 +73,6 @@ class Timing:
         """Of Zs between −π and π on different ions, if the beams can share them evenly."""
         sizes = np.abs(angles)
         return max(sizes.max(), sizes.sum() / (self.beams or math.inf)) / math.pi * self.z_flip
-
-    def pulse_seconds(self, strength: float, num_ions: int) -> float:
-        return max(strength * num_ions * self.pulse_per_ion, self.shortest_pulse)
-
-    def pair_seconds(self, strength: float) -> float:
-        return max(strength * self.pair, self.shortest_pulse)
-
-    def pulse_exposure(self, strength: float, num_ions: int) -> float:
-        """The strength that a pulse errs as: its length over that of a pulse of strength 1."""
-        return max(strength, self.shortest_pulse / (num_ions * self.pulse_per_ion))
-
-    def pair_exposure(self, strength: float) -> float:
-        return max(strength, self.shortest_pulse / self.pair)
 
 
 def time_unit(seconds: float) -> tuple[str, float]:

@@ -18,8 +18,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ..synthesis import Floats
-from .mode_weights import centred, free_groups, least_power, power_per_weight
+from ..basics import Floats
+from .beams.mode_weights import centred, free_groups, least_power, power_per_weight
 from .modes import Modes
 
 _SLACKS = 0.6 ** np.arange(23)

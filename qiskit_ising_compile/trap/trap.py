@@ -2,107 +2,102 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, field
 from functools import cached_property
 
-import numpy as np
 from qiskit.circuit import Operation
 
+from ..basics import Floats, check_choice, check_flag, check_integer, check_num_ions
 from ..circuit.gate import FULL_ANGLE, Angle
 from ..circuit.interaction import Interaction
-from ..synthesis import Floats
-from .events import Pulse
-from .mode_weights import shaped_angles, shaped_seconds, shaped_strength, weights_of
+from ..synthesis import as_native
+from .beams.fixed_j import Beams
+from .beams.global_tones import GlobalTones
+from .events import Entangling
 from .modes import Modes
 from .noise import Noise
 from .timing import Timing
 
 ENTANGLERS = ("global_ising", "ms", "cx", "rzz", "hybrid")
 ADDRESSINGS = ("full", "z")
+_PAIR = Interaction("rzz", 2)
 
 
 @dataclass(frozen=True, eq=False)
 class Trap:
-    entangler: str
-    interaction: Interaction
-    noise: Noise
-    signed: bool
-    timing: Timing
-    modes: Modes | None = None
-    """With these a pulse can have any J that they reach. The interaction's own J is uniform."""
-    addressing: str = "full"
-    """``"z"`` if only a Z rotation reaches a single ion, and all others turn every ion."""
-    has_free_flips: bool = False
-    """For one way of compiling: its prices are those of full addressing."""
+    """The one list of a trap's options. `TrappedIonBackend` documents them."""
 
-    @property
-    def num_ions(self) -> int:
-        return self.interaction.num_ions
+    num_ions: int
+    entangler: str = "global_ising"
+    noise: Noise = field(default_factory=Noise)
+    native: Floats | None = None
+    signed: bool = True
+    timing: Timing = field(default_factory=Timing)
+    modes: Modes | None = None
+    addressing: str = "full"
+
+    def __post_init__(self) -> None:
+        check_integer("num_qubits", self.num_ions, least=1)
+        check_num_ions(self.num_ions)
+        check_choice("entangler", self.entangler, ENTANGLERS)
+        check_choice("addressing", self.addressing, ADDRESSINGS)
+        check_flag("signed", self.signed)
+        noise, timing, modes, size = self.noise, self.timing, self.modes, int(self.num_ions)
+        if not isinstance(noise, Noise | None):
+            raise TypeError(f"noise must be a DepolarizingNoise or PhysicalNoise, not {noise!r}.")
+        if not isinstance(timing, Timing):
+            raise TypeError(f"timing must be a Timing, not {timing!r}.")
+        if not isinstance(modes, Modes | None):
+            raise TypeError(f"modes must be a Modes, as from Modes.of_chain, not {modes!r:.60}.")
+        native = None if self.native is None else as_native(self.native)
+        if modes and native is not None:
+            raise ValueError("Give modes or native, not both: with modes, each pulse has its J.")
+        for name, rows in ("modes", modes.vectors if modes else None), ("native", native):
+            if rows is not None and len(rows) != size:
+                raise ValueError(f"{name} is for {len(rows)} ions, but the trap has {size}.")
+        vars(self).update(num_ions=size, noise=noise or Noise(), native=native)
+
+    @cached_property
+    def interaction(self) -> Interaction:
+        name = "ms" if self.entangler == "ms" else "global_ising"
+        return Interaction(name, self.num_ions, self.native)
+
+    @cached_property
+    def beams(self) -> Beams:
+        if self.modes:
+            return GlobalTones(self.interaction, self.timing, self.modes)
+        return Beams(self.interaction, self.timing)
 
     @property
     def has_pulses(self) -> bool:
         return self.entangler not in ("cx", "rzz")
 
     @property
+    def has_plain_pulses(self) -> bool:
+        return self.has_pulses and self.beams.plays(self.interaction.couplings)
+
+    @property
     def pair_gate(self) -> str | None:
         return {"cx": "cx", "rzz": "rzz", "hybrid": "rzz"}.get(self.entangler)
 
-    @cached_property
-    def plain_weights(self) -> Floats | None:
-        """The weights of the modes in a uniform pulse of θ = 1, if they can play one."""
-        return weights_of(self.modes, self.interaction.couplings) if self.modes else None
+    def read_pulse(self, gate: Operation, ions: Sequence[int]) -> tuple[Angle, Floats] | None:
+        """θ and J, if the trap can play the gate as one pulse."""
+        found = self.interaction.read(gate, ions) if self.has_pulses else None
+        return found if found and self.beams.plays(found[1]) else None
 
-    @property
-    def has_plain_pulses(self) -> bool:
-        """A *plain* pulse has the interaction's own J, where a *shaped* one has another."""
-        return self.has_pulses and (self.modes is None or self.plain_weights is not None)
+    def pulse(self, theta: float, couplings: Floats | None = None) -> Entangling:
+        """With the trap's own J, unless it is given another."""
+        own, size = self.interaction, self.num_ions
+        couplings = own.couplings if couplings is None else couplings
+        strength = float(self.beams.strength(abs(theta), couplings))
+        seconds = float(self.beams.seconds(abs(theta), couplings))
+        exposure = float(self.beams.exposure(abs(theta), couplings))
+        return Entangling(own.name, range(size), theta, couplings, seconds, strength, own, exposure)
 
-    def weights(self, shapes: Floats | None, num_pulses: int) -> Floats:
-        """The modes' weights in each pulse at θ = 1. A shape of zeros, or none, is plain."""
-        assert self.modes is not None
-        plain = 0 * self.modes.frequencies if self.plain_weights is None else self.plain_weights
-        if shapes is None:
-            return np.tile(plain, (num_pulses, 1))
-        return np.where(shapes.any(axis=1, keepdims=True), shapes, plain)
-
-    def couplings(self, shapes: Floats | None, num_pulses: int) -> list[Floats]:
-        """The J of each such pulse."""
-        own, modes = self.interaction.couplings, self.modes
-        if shapes is None or modes is None:
-            return [own] * num_pulses
-        return [shaped_angles(modes, shape) if shape.any() else own for shape in shapes]
-
-    def read_pulse(
-        self, gate: Operation, ions: Sequence[int]
-    ) -> tuple[Angle, Floats, Floats | None] | None:
-        """θ, J and the modes' weights at θ = 1, if the trap can play the gate as one pulse."""
-        if not (found := self.has_pulses and self.interaction.read(gate, ions)):
-            return None
-        theta, couplings = found
-        if couplings is self.interaction.couplings:
-            return (theta, couplings, self.plain_weights) if self.has_plain_pulses else None
-        weights = weights_of(self.modes, couplings) if self.modes else None
-        return None if weights is None else (theta, couplings, weights)
-
-    def pulse(
-        self, gate: Operation, ions: Sequence[int], number: Callable[[Angle], float] = float
-    ) -> Pulse | None:
-        """The pulse that a gate on these ions is, or None if the trap cannot play it as one.
-
-        Only this decides how long a pulse lasts and how it errs. Everything else asks the pulse.
-        ``number`` gives the value of an angle.
-        """
-        if (found := self.read_pulse(gate, ions)) is None:
-            return None
-        theta, (_, couplings, weights), size = number(found[0]), found, self.num_ions
-        if self.modes and weights is not None:
-            strength = float(shaped_strength(self.modes, theta * weights))
-            seconds = float(shaped_seconds(self.modes, theta * weights, self.timing.shortest_pulse))
-            # It is taken to err as a uniform pulse of its strength and length does.
-            exposure = max(strength, seconds / (size * self.timing.pulse_per_ion))
-        else:
-            strength = abs(theta) / FULL_ANGLE
-            seconds = self.timing.pulse_seconds(strength, size)
-            exposure = self.timing.pulse_exposure(strength, size)
-        return Pulse(theta, seconds, couplings, strength, self.interaction, exposure)
+    def pairwise(self, ions: Sequence[int], theta: float | None) -> Entangling:
+        """An RZZ within ±π/2, or for None a CX."""
+        name, theta = ("cx", -FULL_ANGLE) if theta is None else ("rzz", theta)
+        strength, seconds = abs(theta) / FULL_ANGLE, float(self.beams.pair_seconds(abs(theta)))
+        exposure = seconds / self.timing.pair
+        return Entangling(name, ions, theta, _PAIR.couplings, seconds, strength, _PAIR, exposure)

@@ -405,11 +405,6 @@ def test_tables_for_a_terminal_and_for_jupyter():
     assert "<td>pulses or gates</td><td>12</td><td>6</td>" in comparison._repr_html_()
 
 
-def test_a_score_is_found_where_released_pickles_look_for_it():
-    found = pickle.loads(b"cqiskit_ising_compile.analysis.max_cut\nScore\n.")
-    assert isinstance(compare(nx.path_graph(2), shots=2).random_guess, found)
-
-
 NOISES = [0.05, PhysicalNoise(), 0]
 
 

@@ -158,7 +158,7 @@ def test_a_timeline_needs_its_angles(run):
 def test_flags_override_the_file(run):
     assert "major=0.02" in run("graph", "--trap", "noisy", "--simulate", "--shots", "10")
     assert "major=0.03" in run("graph", "--trap", "noisy", "--noise", "0.03")
-    assert "matrix has 4 rows" in run("graph", "--trap", "trap", "--ions", "5", status=1)
+    assert "native is for 4 ions" in run("graph", "--trap", "trap", "--ions", "5", status=1)
     Path("trap").write_text("colour = 1\n" + TRAP)
     assert "trap: unknown key 'colour'" in run("graph", "--trap", "trap", status=1)
 

@@ -21,7 +21,7 @@ from qiskit_ising_compile import (
     power_law_couplings,
 )
 from qiskit_ising_compile.cli.command import main
-from qiskit_ising_compile.device.backend import keywords_of
+from qiskit_ising_compile.trap.trap_file import trap_keys
 from tests.reference import num_pulses, qaoa
 
 MODES = Modes.of_chain(IonChain(4, axial_frequency=0.4e6, radial_frequency=3e6), rabi_frequency=2e5)
@@ -91,7 +91,13 @@ def test_the_file_alone_gives_the_unitary_and_the_trap(name, tmp_path):
     lines = (f"{key} = {as_toml(value)}\n" for key, value in document["trap"].items())
     (tmp_path / "trap.toml").write_text("".join(lines))
     again = TrappedIonBackend.from_file(tmp_path / "trap.toml")
-    np.testing.assert_equal(keywords_of(again), keywords_of(backend))
+    assert trap_keys(again.target.trap) == document["trap"]
+    assert (again.noise, again.timing, again.modes) == (
+        backend.noise,
+        backend.timing,
+        backend.modes,
+    )
+    np.testing.assert_equal(again.native, backend.native)
 
 
 def test_a_pulse_on_modes_comes_with_its_drive(tmp_path):

@@ -14,8 +14,9 @@ from qiskit_ising_compile import (
     TrappedIonBackend,
     power_law_couplings,
 )
-from qiskit_ising_compile.device.trap_file import read_trap
 from qiskit_ising_compile.trap.modes import Modes
+from qiskit_ising_compile.trap.noise import Noise
+from qiskit_ising_compile.trap.trap_file import read_trap
 
 EXAMPLE = Path(__file__).parents[2] / "examples/trap.toml"
 HEAD = "version = 1\nions = 3\n"
@@ -77,37 +78,37 @@ def test_a_j_in_hertz_gets_one_warning(load):
 def test_keywords_override_the_file(load):
     text = HEAD + "[noise]\n[native]\nalpha = 1"
     trap = load(text, num_qubits=5, noise=None, entangler="hybrid", effort=1)
-    assert (trap.entangler, trap.noise) == ("hybrid", DepolarizingNoise(0))
+    assert (trap.entangler, trap.noise) == ("hybrid", Noise())
     np.testing.assert_array_equal(trap.interaction.couplings, power_law_couplings(5, 1))
 
 
 @pytest.mark.parametrize(
     ("text", "words"),
     [
-        ("ions = 3", "version is missing"),
+        ("ions = 3", "missing.*version"),
         ("version = 2\nlasers = 3", "version is 2, but this release reads version 1"),
-        ("version = 1", "ions is missing"),
-        ("version = 1\nions = 2.5", "ions must be an integer"),
+        ("version = 1", "missing.*ions"),
+        ("version = 1\nions = 2.5", "int.*ions"),
         ("version = 1\nions = 1000000000", "ions must be from 1 to 4096"),
-        (HEAD + "ion = 3", "unknown key 'ion'"),
+        (HEAD + "ion = 3", "unknown field `ion`"),
         (HEAD + "entangler = 'cz'", "entangler 'cz'"),
-        (HEAD + "signed = 'no'", "signed must be true or false"),
-        (HEAD + "timing = 5", "timing must be a table"),
-        (HEAD + "[timing]\nflips = 1", r"\[timing\] unknown key 'flips'. The keys are flip,"),
+        (HEAD + "signed = 'no'", "signed must be True or False"),
+        (HEAD + "timing = 5", r"\[timing\] Expected `object`"),
+        (HEAD + "[timing]\nflips = 1", r"\[timing\] .*unknown field `flips`. The keys are flip,"),
         (HEAD + "[timing]\nflip = '5 us'", r"\[timing\] flip must be a number"),
-        (HEAD + "[timing]\nflip = 5 us", "not valid TOML.*line 4.*flip = 5 us"),
+        (HEAD + "[timing]\nflip = 5 us", "not valid TOML.*line 4"),
         (HEAD + "[timing]\nflip = 1e999", r"\[timing\] flip must be finite"),
         (HEAD + "[noise]\nt2 = -1", r"\[noise\] t2"),
-        (HEAD + "[noise]\nmajor = 0.1", "unknown key 'major'.*depolarizing"),
-        (HEAD + "[noise]\nmodel = 'depolarizing'", "major is missing"),
+        (HEAD + "[noise]\nmajor = 0.1", "major needs.*depolarizing"),
+        (HEAD + "[noise]\nmodel = 'depolarizing'", "missing.*major"),
         (HEAD + "[noise]\nmodel = 'thermal'", "model 'thermal'"),
         (HEAD + "[native]", "one of matrix, alpha and chain, but has none"),
         (HEAD + "[native]\nalpha = 1\nmatrix = []", "has alpha and matrix"),
         (HEAD + "[native]\nalpha = nan", r"\[native\] alpha"),
-        (HEAD + "[native]\nmatrix = [[0, 1], [1, 0]]", "matrix has 2 rows"),
+        (HEAD + "[native]\nmatrix = [[0, 1], [1, 0]]", "native is for 2 ions"),
         (HEAD + "[native]\nmatrix = [[0, 1], [2, 0]]", "matrix.*symmetric"),
         (HEAD + "[native]\nmatrix = " + "[" * 5000, "not valid TOML"),
-        (HEAD + CHAIN, "chain: detuning is missing"),
+        (HEAD + CHAIN, "chain: .*missing.*detuning"),
         (HEAD + CHAIN + "detuning = 'x'\nrabi_frequency = 1", "detuning must be a number"),
         (HEAD + CHAIN + "detuning = 1e4\nrabi_frequency = 'x'", "rabi_frequency must be"),
         (HEAD + CHAIN + "detuning = 1e4\nrabi_frequency = true", "rabi_frequency must be"),
@@ -132,9 +133,9 @@ ONE_TONE = CHAIN + "detuning = 5e4\nrabi_frequency = 2e5\n"
 
 @pytest.fixture
 def read(tmp_path):
-    def keywords(text, num_ions=None, **overrides):
+    def keywords(text, **overrides):
         (tmp_path / "lab.toml").write_text(HEAD + text)
-        return read_trap(tmp_path / "lab.toml", num_ions, overrides)
+        return vars(read_trap(tmp_path / "lab.toml", overrides))
 
     return keywords
 
@@ -145,19 +146,19 @@ def test_modes_as_measured_or_of_a_chain(read):
     chain = IonChain(5, axial_frequency=5e5, radial_frequency=4e6, species="40Ca+")
     expected = Modes.of_chain(chain, rabi_frequency=2e5, direction="axial", delta_k=1e7)
     text = MODES_CHAIN + "species = '40Ca+'\ndirection = 'axial'\ndelta_k = 1e7"
-    assert read(text, 5)["modes"] == expected
+    assert read(text, num_ions=5)["modes"] == expected
 
 
 @pytest.mark.parametrize(
     ("text", "message"),
     [
-        (ONE_MODE, r"\[modes\] vectors is missing"),
-        (ONE_MODE + "vectors = [[1], [0]]", "vectors has 2 rows, but the trap has 3 ions"),
+        (ONE_MODE, r"\[modes\] .*missing.*vectors"),
+        (ONE_MODE + "vectors = [[1], [0]]", "modes is for 2 ions, but the trap has 3 ions"),
         (ONE_MODE + "vectors = [[true], [0], [0]]", "but holds True"),
-        (ONE_MODE + MODES_CHAIN, "has frequencies beside chain"),
-        (MODES_CHAIN + "detuning = 5e4", r"\[modes\] chain: unknown key 'detuning'"),
-        (CHAIN.replace("native", "modes"), "rabi_frequency is missing"),
-        (MODES_CHAIN + "[native]\nalpha = 1", "Keep only one"),
+        (ONE_MODE + MODES_CHAIN, "unknown field `chain`"),
+        (MODES_CHAIN + "detuning = 5e4", r"\[modes\] chain: .*unknown field `detuning`"),
+        (CHAIN.replace("native", "modes"), "missing.*rabi_frequency"),
+        (MODES_CHAIN + "[native]\nalpha = 1", "modes or native, not both"),
     ],
 )
 def test_bad_modes(read, text, message):

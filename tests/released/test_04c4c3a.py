@@ -2,7 +2,6 @@
 
 import csv
 import json
-import pickle
 from pathlib import Path
 
 import networkx as nx
@@ -14,15 +13,12 @@ from qiskit.quantum_info import Operator, SparsePauliOp
 from qiskit_ising_compile import (
     Cost,
     DepolarizingNoise,
-    IonChain,
     PhysicalNoise,
     PulseSequence,
     Timing,
     TrappedIonBackend,
     block_reports,
     compare,
-    plot_sweep,
-    plot_timeline,
     power_law_couplings,
     read_problem,
     synthesize,
@@ -43,16 +39,8 @@ def layer(gamma):
     return circuit
 
 
-@pytest.fixture(scope="module")
-def stored():
-    pytest.importorskip("qiskit", "2.6", "Qiskit cannot unpickle the circuits of a later Qiskit")
-    return pickle.loads((STORED / "results.pickle").read_bytes())
-
-
-@pytest.fixture(params=["qpy", "pickle"])
-def circuits(request, stored):
-    if request.param == "pickle":
-        return stored["circuits"]
+@pytest.fixture
+def circuits():
     with (STORED / "compiled.qpy").open("rb") as file:
         return dict(zip(NAMES, qpy.load(file), strict=True))
 
@@ -80,59 +68,23 @@ def test_exact_circuits(circuits):
         assert [report.miss for report in block_reports(circuits[name])] == [0]
 
 
-def test_circuits_keep_their_miss_and_estimate(circuits, stored):
+def test_circuits_keep_their_miss_and_estimate(circuits):
     bound = {**circuits, "unbound": circuits["unbound"].assign_parameters([0.3])}
     assert block_reports(bound["approximate"])[0].miss == pytest.approx(0.210712)
     assert block_reports(bound["unbound"])[0].miss == pytest.approx(0.133303333333 * 0.3**2)
     noisy = TrappedIonBackend(5, noise=DepolarizingNoise(0.03))
     lab = TrappedIonBackend.from_file(STORED / "trap.toml")
-    for name, backend in {"approximate": noisy, "unbound": noisy, "placed": lab}.items():
-        assert vars(backend.estimate(bound[name])) == pytest.approx(vars(stored["estimates"][name]))
+    for name, backend, wanted in (
+        ("approximate", noisy, (2, 0.213904243)),
+        ("unbound", noisy, (4, 0.244780302)),
+        ("placed", lab, (10, 0.634903663)),
+    ):
+        found = backend.estimate(bound[name])
+        assert (found.num_pulses, found.total_strength) == pytest.approx(wanted)
+    assert noisy.estimate(bound["approximate"]).error == pytest.approx(0.136337483)
 
 
-def test_pickled_settings(stored):
-    assert stored["noises"][1] == PhysicalNoise(detuning=10, pulse_drift=0.01)
-    assert (stored["timing"], stored["cost"]) == (
-        Timing(shortest_pulse=2e-5),
-        Cost(pulse=1, miss=2),
-    )
-    chain = IonChain(3, axial_frequency=5e5, radial_frequency=4e6)
-    beams = {"detuning": 5e4, "rabi_frequency": 1e5}
-    assert stored["chain"].couplings(**beams) == pytest.approx(chain.couplings(**beams))
-    backend = TrappedIonBackend(5, noise=stored["noises"][0], timing=stored["timing"])
-    assert backend.estimate(transpile(layer(0.4), backend)).duration > 2e-5
-
-
-def test_pickled_results(stored):
-    sequence = PulseSequence.from_json((STORED / "sequence_without_pulses.json").read_text())
-    assert sequence.couplings() == pytest.approx(stored["sequence"].couplings())
-    assert (sequence.echo, sequence.miss) == (True, stored["sequence"].miss)
-    assert stored["curve"][0].couplings() == pytest.approx(nx.to_numpy_array(nx.cycle_graph(5)))
-    assert "2 pulses" in repr(stored["reports"][0])
-    assert "approx. ratio" in repr(stored["comparison"])
-    assert plot_sweep(stored["sweep"]).axes
-    assert plot_timeline(stored["timeline"]).axes
-
-
-@pytest.mark.parametrize("name", ["noisy", "lab", "hybrid"])
-def test_pickled_backends(stored, name):
-    backend = stored["backends"][name]
-    circuit = QuantumCircuit(3)
-    circuit.h(0)
-    circuit.cx(0, [1, 2])
-    circuit.measure_all()
-    compiled = transpile(circuit, backend)
-    counts = backend.run(compiled, shots=200, seed_simulator=1).result().get_counts()
-    assert set(sorted(counts, key=counts.get)[-2:]) == {"000", "111"}
-
-
-def test_a_timeline_keeps_its_keys_and_columns(stored, tmp_path):
-    lab = TrappedIonBackend.from_file(STORED / "trap.toml")
-    steps = lab.timeline(stored["circuits"]["placed"])
-    for new, old in zip(steps, stored["timeline"], strict=True):
-        assert (new.name, new.ions, new.clbit) == (old.name, old.ions, old.clbit)
-        times = (old.angle, old.start, old.duration)
-        assert (new.angle, new.start, new.duration) == pytest.approx(times)
+def test_a_timeline_keeps_its_keys_and_columns(tmp_path):
     flags = [str(STORED / "weights.txt"), "--trap", str(STORED / "trap.toml"), "--timeline"]
     for name in ("timeline.json", "timeline.csv"):
         assert main([*flags, str(tmp_path / name)]) == 0

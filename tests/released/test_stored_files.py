@@ -2,7 +2,6 @@
 
 import csv
 import json
-import pickle
 from pathlib import Path
 
 import networkx as nx
@@ -13,8 +12,6 @@ from qiskit.quantum_info import Operator
 
 from qiskit_ising_compile import (
     Cost,
-    DepolarizingNoise,
-    PhysicalNoise,
     PulseSequence,
     TrappedIonBackend,
     block_reports,
@@ -75,15 +72,3 @@ def test_a_pulse_table_in_json(tmp_path):
         assert one.keys() == other.keys()
         assert built(*one.values()) == pytest.approx(built(*other.values()))
     assert old == new
-
-
-def test_pickled_results():
-    stored = pickle.loads((STORED / "results.pickle").read_bytes())
-    assert stored["noises"] == [DepolarizingNoise(0.01), PhysicalNoise(t2=2)]
-    assert PulseSequence.from_json(stored["sequence"].to_json()).couplings() == pytest.approx(
-        WEIGHTS
-    )
-    assert stored["estimate"].num_pulses == sum(block.num_pulses for block in stored["reports"])
-    assert "pulses, lower bound" in repr(stored["reports"][0])
-    assert 0.5 < stored["score"].approximation_ratio < 1
-    assert stored["chain"].positions[1] == pytest.approx(0)

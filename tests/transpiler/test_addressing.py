@@ -118,14 +118,13 @@ def test_the_zs_of_a_large_rzz_are_played(theta):
     assert_same_unitary(circuit, compiled)
 
 
-@pytest.mark.parametrize("beams", [1, None])
-def test_pricing_the_flips_never_loses_to_ignoring_them(beams):
-    circuit, timing = qaoa(nx.random_regular_graph(3, 12, seed=1), [0.2]), Timing(beams=beams)
+def test_one_beam_buys_fewer_flips():
+    circuit, timing = qaoa(nx.random_regular_graph(3, 12, seed=1), [0.2]), Timing(beams=1)
     backend = trap(12, timing=timing, objective="duration")
     for_free = transpile(circuit, TrappedIonBackend(12, "ms", objective="duration"))
     unaware = backend.estimate(rewrite.addressed(for_free, timing)).duration
     aware = backend.estimate(transpile(circuit, backend)).duration
-    assert aware <= unaware * (0.9 if beams else 1 + 1e-9)
+    assert aware <= 0.9 * unaware
 
 
 def test_forty_ions_come_back_to_where_they_began():

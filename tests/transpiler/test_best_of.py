@@ -25,8 +25,8 @@ from qiskit_ising_compile import (
     power_law_couplings,
 )
 from qiskit_ising_compile.transpiler import compile_ising_blocks
-from qiskit_ising_compile.transpiler.best_of import Way
 from qiskit_ising_compile.transpiler.blocks.planner import Planner
+from qiskit_ising_compile.transpiler.ways import Way
 from tests.reference import assert_same_unitary, num_pulses, qaoa
 
 NOISES = [
@@ -111,7 +111,7 @@ def test_local_prices_track_the_estimate(noise, entangler, shortest, monkeypatch
 
     def recording(self, terms):
         found = plan(self, terms)
-        priced.append(self.prices.price(found.played))
+        priced.append(self.prices.price(found))
         return found
 
     monkeypatch.setattr(Planner, "plan", recording)

@@ -80,4 +80,4 @@ def test_a_box_of_unknown_length_has_only_a_nominal_estimate():
         circuit.x(0)
     with pytest.raises(QiskitError, match="cannot time a box that is an expression"):
         BACKEND.estimate(circuit)
-    assert estimate(circuit, BACKEND._trap, nominal=True).duration == pytest.approx(5e-6)
+    assert estimate(circuit, BACKEND._trap, nominal=True)[0].duration == pytest.approx(5e-6)

@@ -67,7 +67,7 @@ def test_a_nominal_estimate_takes_what_run_refuses():
     unbound.delay(Parameter("t"), 0)
     unbound.delay(unbound.add_stretch("s"), 1)
     backend = TrappedIonBackend(3, "hybrid", PhysicalNoise(detuning=10), signed=False)
-    found, wanted = estimate(unbound, backend.target.trap, nominal=True), backend.estimate(bound)
+    found, wanted = estimate(unbound, backend.target.trap, nominal=True)[0], backend.estimate(bound)
     assert (found.duration, found.total_strength) == pytest.approx(
         (wanted.duration, wanted.total_strength)
     )
@@ -75,4 +75,4 @@ def test_a_nominal_estimate_takes_what_run_refuses():
 
     with unbound.for_loop(range(10**7)) as counter:
         unbound.rzz(counter, 0, 1)
-    assert estimate(unbound, backend.target.trap, nominal=True).num_pairwise == 10**7 + 3
+    assert estimate(unbound, backend.target.trap, nominal=True)[0].num_pairwise == 10**7 + 3

@@ -14,8 +14,12 @@ from qiskit.quantum_info import Operator, random_statevector
 from qiskit_ising_compile import IonChain
 from qiskit_ising_compile.analysis.plots import plot_drive
 from qiskit_ising_compile.trap import drives
+from qiskit_ising_compile.trap.beams.mode_weights import (
+    shaped_angles,
+    shaped_seconds,
+    shaped_strength,
+)
 from qiskit_ising_compile.trap.drives import Drive, Drives, NoDriveError, displacements, solve_drive
-from qiskit_ising_compile.trap.mode_weights import shaped_angles, shaped_seconds, shaped_strength
 from qiskit_ising_compile.trap.modes import Modes
 from tests.trap.motion import at_rest, chain_modes, driven, magnus, turned
 
@@ -135,18 +139,18 @@ def test_equal_pulses_are_solved_once():
     modes, weights = chain_modes(3), np.array([1.0, 0.0, -0.3])
     cache = Drives(modes)
     pulses = [weights, weights + 0.1, -weights, 2 * weights]
-    first, again, *others = cache.solve([("pulse", each, 1e-4) for each in pulses])
-    assert first is again is cache.solve([("pulse", weights, 1e-4)])[0]
+    first, again, *others = cache.solve([(each, 1e-4) for each in pulses])
+    assert first is again is cache.solve([(weights, 1e-4)])[0]
     for drive, each in zip([first, *others], [weights, *pulses[2:]], strict=True):
         assert_plays(drive, modes, each)
-    assert cache.solve([("pulse", weights, 2e-4)])[0].duration == 2e-4
+    assert cache.solve([(weights, 2e-4)])[0].duration == 2e-4
     assert np.array_equal(solve_drive(modes, weights, 1e-4).amplitudes, first.amplitudes)
 
 
 def test_no_drive_is_an_error_that_names_the_pulse_and_a_way_out():
     modes, weights = chain_modes(3), np.array([9.0, 0, 0])
-    with pytest.raises(NoDriveError, match=r"^Pulse 7: No tones .* in 1e-05 s.*shortest_pulse="):
-        Drives(modes).solve([("Pulse 7", weights, 1e-5)])
+    with pytest.raises(NoDriveError, match=r"^No tones .* in 1e-05 s.*shortest_pulse="):
+        Drives(modes).solve([(weights, 1e-5)])
 
 
 @pytest.mark.parametrize("spoil", [lambda r: r * 1.001, lambda r: np.abs(r), lambda r: r * np.nan])

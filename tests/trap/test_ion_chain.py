@@ -1,4 +1,3 @@
-import warnings
 from math import pi
 
 import networkx as nx
@@ -8,7 +7,7 @@ from qiskit import transpile
 from scipy.constants import atomic_mass, hbar
 
 from qiskit_ising_compile import IonChain, TrappedIonBackend, power_law_couplings
-from qiskit_ising_compile.trap.ion_chain import warn_of_scale
+from qiskit_ising_compile.trap.ion_chain import scale_notes
 from tests.reference import assert_same_unitary, qaoa
 
 TRAP = {"axial_frequency": 0.5e6, "radial_frequency": 4e6}
@@ -77,7 +76,7 @@ def test_bad_input():
 @pytest.mark.parametrize("scale", [2000, 1e-3])
 def test_a_j_far_from_size_one_is_told_its_factor(scale):
     with pytest.warns(UserWarning, match=f"divide it by {0.75 * scale:.4g},"):
-        warn_of_scale(scale * np.array([[0, 1, -0.25], [1, 0, 1], [-0.25, 1, 0]]))
+        TrappedIonBackend(3, native=scale * np.array([[0, 1, -0.25], [1, 0, 1], [-0.25, 1, 0]]))
 
 
 def test_no_j_of_our_own_is_far_from_size_one():
@@ -85,7 +84,4 @@ def test_no_j_of_our_own_is_far_from_size_one():
     natives = [power_law_couplings(size, alpha) for size in (1, 2, 1000) for alpha in (0, 3, 1e9)]
     for rabi in (1e5, [1e5] * 2 + [0] * 98):
         natives += [chain.couplings(detuning=each, rabi_frequency=rabi) for each in (1e2, 1e7)]
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        for native in natives:
-            warn_of_scale(native)
+    assert not [note for native in natives for note in scale_notes(native)]

@@ -11,7 +11,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from qiskit_ising_compile import IonChain
-from qiskit_ising_compile.trap.mode_weights import (
+from qiskit_ising_compile.trap.beams.mode_weights import (
     free_groups,
     shaped_angles,
     shaped_seconds,

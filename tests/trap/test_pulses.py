@@ -19,8 +19,7 @@ from qiskit_ising_compile import PhysicalNoise, Timing, TrappedIonBackend
 from qiskit_ising_compile.circuit.gate import PULSE_GATES
 from qiskit_ising_compile.circuit.interaction import Interaction
 from qiskit_ising_compile.device.simulation import on_aer
-from qiskit_ising_compile.trap.events import Pulse
-from qiskit_ising_compile.trap.trap import Trap
+from qiskit_ising_compile.trap.beams.fixed_j import Beams
 from tests.reference import assert_counts_match, through_qpy
 
 QUIET = {"pair_error": 0, "t2": inf, "single_qubit_error": 0, "readout_error": 0}
@@ -35,18 +34,22 @@ def strength(angles):
     return np.abs(angles).max() / (pi / 2)
 
 
-class AnyCouplings(Trap):
+class AnyCouplings(Beams):
     """It plays any J, and errs as a uniform pulse of the strongest pair's angle."""
 
-    def pulse(self, gate, ions, number=float):
-        theta, couplings = self.interaction.read(gate, ions)
-        size = strength(theta * couplings)
-        return Pulse(theta, 1e-4 * size, couplings, size, self.interaction, size)
+    def plays(self, couplings):
+        return True
+
+    def strength(self, sizes, couplings):
+        return sizes * strength(couplings)
+
+    def seconds(self, sizes, couplings):
+        return 1e-4 * self.strength(sizes, couplings)
 
 
 def backend(name, **noise):
-    result, noise = TrappedIonBackend(3, name), PhysicalNoise(**QUIET | noise)
-    result._trap = AnyCouplings(name, Interaction(name, 3), noise, True, Timing(flip=0))
+    result = TrappedIonBackend(3, name, PhysicalNoise(**QUIET | noise), timing=Timing(flip=0))
+    vars(result._trap)["beams"] = AnyCouplings(result._trap.interaction, result.timing)
     return result
 
 

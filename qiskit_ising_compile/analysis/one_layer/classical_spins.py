@@ -14,7 +14,7 @@ from collections.abc import Iterable, Sequence
 
 import numpy as np
 
-from ...synthesis import Floats
+from ...basics import Floats
 from ..energy import Energy
 from .steps import PULSE_DRIFT, STEADY, End, NotIsingError, SignedPulse, Start, Step, Turn
 

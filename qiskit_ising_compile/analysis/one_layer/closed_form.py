@@ -14,7 +14,7 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
-from ...synthesis import Floats
+from ...basics import Floats
 from ..energy import Energy
 
 _CHUNK = 2**15  # Entries that stay in the processor's cache.

@@ -13,8 +13,8 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE
-from ...synthesis import Floats
 from .steps import PULSE_DRIFT, Error, Gap, NotIsingError, Turn, in_frame
 
 _AXES = np.array([[0.0, 0, 1], [1, 0, 0]])  # Of the control and the target.

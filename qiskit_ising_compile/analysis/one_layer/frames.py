@@ -7,8 +7,8 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from qiskit.circuit import Gate, Reset
 
-from ...synthesis import Floats
-from ...trap.events import Action, Channels, Event, Precession, Pulse
+from ...basics import Floats
+from ...trap.events import Channels, Entangling, Event, Precession
 from .cx_pairs import PairGate, one_cx, two_cx
 from .steps import (
     PULSE_DRIFT,
@@ -40,16 +40,16 @@ def to_steps(events: Iterable[Event], num_ions: int, is_ms: bool = False) -> Ite
             kind = "dephasing" if event.is_dephasing else "depolarizing"
             for (ion,), rate in zip(event.ions.tolist(), event.rates.tolist(), strict=True):
                 frames.gaps[ion].append((kind, rate))
-        elif isinstance(event, Pulse):
+        elif isinstance(event, Entangling) and event.is_pulse:
             yield from frames.pulse(event, _X if is_ms else _Z)
+        elif isinstance(event, Entangling):
+            yield from frames.pair_gate(event)
         elif isinstance(event.operation, Reset) and frames.is_alone(event.ions[0]):
             frames.gaps[event.ions[0]].clear()
         elif not isinstance(event.operation, Gate):
             raise NotIsingError("the circuit is dynamic")
-        elif len(event.ions) == 1:
-            frames.gaps[event.ions[0]].append(("gate", frames.rotation(event.operation)))
         else:
-            yield from frames.pair_gate(event)
+            frames.gaps[event.ions[0]].append(("gate", frames.rotation(event.operation)))
     yield from frames.end()
 
 
@@ -74,7 +74,7 @@ class _Frames:
             self._rotations[key] = np.einsum("aij,bji->ab", _PAULIS, images).real / 2
         return self._rotations[key]
 
-    def pulse(self, pulse: Pulse, axis: Axis) -> Iterator[Step]:
+    def pulse(self, pulse: Entangling, axis: Axis) -> Iterator[Step]:
         ions = range(len(self.gaps))
         yield from self._close(list(self._open))
         for ion, gap in zip(ions, self._take(ions), strict=True):
@@ -84,8 +84,8 @@ class _Frames:
         lab_z = self._frames[:, 2].copy()
         yield SignedPulse(pulse.theta, pulse.couplings, np.sign(signs), pulse.seconds, lab_z)
 
-    def pair_gate(self, action: Action) -> Iterator[Step]:
-        name, ions = action.operation.name, action.ions
+    def pair_gate(self, gate: Entangling) -> Iterator[Step]:
+        name, ions = gate.name, gate.ions
         if name == "cx" and (opened := self._open.get(ions[0])) and ions[1] in opened[0]:
             pair, before = opened
             del self._open[ions[0]], self._open[ions[1]]
@@ -95,7 +95,7 @@ class _Frames:
         if name == "cx":
             self._open.update(dict.fromkeys(ions, (ions, self._take(ions))))
         else:
-            coupling = Turn(ions, (_Z, _Z), float(action.operation.params[0]))
+            coupling = Turn(ions, (_Z, _Z), gate.theta)
             drift = Turn(ions, (_Z, _Z), coupling.angle, PULSE_DRIFT)
             yield from self._play(PairGate(coupling, [drift], [], []), self._take(ions))
 

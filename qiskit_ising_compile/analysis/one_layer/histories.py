@@ -16,7 +16,7 @@ from collections.abc import Iterable
 
 import numpy as np
 
-from ...synthesis import Floats, Indices
+from ...basics import Floats, Indices
 from ...trap.events import Channels
 from ..energy import Energy
 from .closed_form import mean_energies

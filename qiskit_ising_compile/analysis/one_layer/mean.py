@@ -3,17 +3,17 @@
 from __future__ import annotations
 
 import math
-from collections.abc import Callable, Iterator
+from collections.abc import Iterator
 from functools import partial
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
-from ...synthesis import Floats
+from ...basics import Floats
+from ...progress import advance
 from ...trap.clock import timed
 from ...trap.commands import Routine
-from ...trap.events import Action, Event, Pulse
-from ...trap.noise import drifts, readout_error
+from ...trap.events import Action, Entangling, Event
 from ...trap.schedule import stream
 from ...trap.trap import Trap
 from ..energy import Energy
@@ -44,26 +44,25 @@ def gain_kept(
     gain: Energy,
     shots: int,
     seed: int,
-    advance: Callable[[float], object] = lambda share: None,
 ) -> tuple[float, float]:
     """The mean of ``gain``, which is by ion and is 1 without noise. Raises `NotIsingError`.
 
     A history averages over the errors of all ions, so a larger trap needs fewer for its ``shots``.
     """
     size, rng = trap.num_ions, np.random.default_rng(seed)
-    contrast = 1 - 2 * readout_error(trap.noise)
+    contrast = 1 - 2 * trap.noise.readout_error
     read = Energy(contrast**2 * gain.pairs, gain.scaled(contrast).others)
     count = max(4 * shots // size, _FEWEST_HISTORIES)
     batches = np.array_split(np.arange(count), math.ceil(count * size**2 / _MOST_ANGLES))
     routine, third = timed(circuit, trap), 1 / len(batches) / 3
-    steps = partial(_steps, routine, trap, lambda share: advance(share * third))
+    steps = partial(_steps, routine, trap, third)
     means, spins = [], []
     for batch in batches:
         histories = Histories(drawn := _draw_drifts(trap, len(batch), rng), rng)
         histories.play(steps())
         if (dropped := 2 * histories.dropped.mean()) > _MOST_DROPPED:
             raise NotIsingError("its ions dephase about axes that are oblique to their couplings")
-        are_alike = not histories.strikes and not any(drifts(trap.noise))
+        are_alike = not histories.strikes and not trap.noise.drifts
         starts = range(0, 2 if are_alike else len(batch), stride := 1 + 2**16 // size**2)
         for start in starts:
             means.append(histories.mean_energy(read, slice(start, start + stride)))
@@ -87,16 +86,13 @@ def gain_kept(
     return mean, math.hypot(*errors)
 
 
-def _steps(
-    routine: Routine, trap: Trap, advance: Callable[[float], object] = lambda share: None
-) -> Iterator[Step]:
+def _steps(routine: Routine, trap: Trap, share: float = 0.0) -> Iterator[Step]:
     def events() -> Iterator[Event]:
         played, stride = 0, 1 + len(routine.commands) // 100
         for event in stream(routine, trap):
             yield event
-            if isinstance(event, Pulse | Action) and not (played := played + 1) % stride:
-                advance(stride / len(routine.commands))
-        advance(1 - played // stride * stride / max(len(routine.commands), 1))
+            if isinstance(event, Entangling | Action) and not (played := played + 1) % stride:
+                advance(share * stride / len(routine.commands))
 
     return to_steps(events(), trap.num_ions, trap.entangler == "ms")
 
@@ -106,6 +102,6 @@ def _mean_and_error(samples: Floats) -> tuple[float, float]:
 
 
 def _draw_drifts(trap: Trap, count: int, rng: np.random.Generator) -> Floats:
-    detuning, pulse_drift = drifts(trap.noise)
+    detuning, pulse_drift = trap.noise.detuning, trap.noise.pulse_drift
     spreads = np.r_[np.full(trap.num_ions, math.tau * detuning), pulse_drift]
     return np.r_[spreads[:, None] * rng.normal(size=(len(spreads), count)), np.ones((1, count))]

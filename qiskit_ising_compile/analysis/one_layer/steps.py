@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from ...synthesis import Floats
+from ...basics import Floats
 from ...trap.events import Channels
 
 Axis = Sequence[float]

@@ -1,7 +1,7 @@
 """Pictures, one a file. Each is a matplotlib ``Figure``, which a notebook shows by itself."""
 
-from ...device.plot_style import load_pyplot, lowering_style
-from ...device.timeline_plot import plot_timeline
+from ...plot_style import load_pyplot, lowering_style
+from ...trap.timeline.plot import plot_timeline
 from .drive import plot_drive
 from .sequence import plot_sequence
 from .sweep import plot_sweep

@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...device.plot_style import BLUE, DARK, LIGHT, ORANGE, new_figure
+from ...plot_style import BLUE, DARK, LIGHT, ORANGE, new_figure
 from ...trap.drives import Drive, displacements
 
 if TYPE_CHECKING:

@@ -7,10 +7,11 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
+from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE
 from ...circuit.reports import BlockReport
-from ...device.plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, new_figure
-from ...synthesis import Floats, PulseSequence
+from ...plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, new_figure
+from ...synthesis import PulseSequence
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -7,8 +7,8 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...device.plot_style import DARK, lowering_style, new_figure
-from ...synthesis import Floats
+from ...basics import Floats
+from ...plot_style import DARK, lowering_style, new_figure
 from ...trap.noise import DepolarizingNoise, PhysicalNoise
 from ..comparison import Comparison, Lowering
 

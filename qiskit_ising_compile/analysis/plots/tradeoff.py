@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...device.plot_style import BLUE, DARK, new_figure
+from ...plot_style import BLUE, DARK, new_figure
 from ...synthesis import PulseSequence
 
 if TYPE_CHECKING:

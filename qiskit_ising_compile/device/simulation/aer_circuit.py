@@ -21,10 +21,9 @@ from qiskit.circuit import (
 from qiskit.circuit.library import DiagonalGate
 from qiskit_aer.noise import depolarizing_error, pauli_error
 
-from ...circuit.gate import FULL_ANGLE, coupled_pairs
+from ...circuit.gate import coupled_pairs
 from ...trap.commands import num_rounds
-from ...trap.events import JUMPS, Action, Channels, Event, Precession, Pulse, Schedule
-from ...trap.noise import drifts
+from ...trap.events import JUMPS, Action, Channels, Entangling, Event, Precession, Schedule
 from ...trap.trap import Trap
 from .conditions import on_outer_bits
 from .precession import with_precession
@@ -43,7 +42,7 @@ class AerCircuit:
     ) -> None:
         """``template`` has the clbits and registers."""
         self._trap, self._coin, self._broke = trap, Clbit(), Clbit()
-        self._detuning, self._pulse_drift = drifts(trap.noise)
+        self._detuning, self._pulse_drift = trap.noise.detuning, trap.noise.pulse_drift
         self._parameters: dict[tuple[float, float, int], Parameter] = {}
         self.own_bits = 2**template.num_clbits - 1
         """A mask that drops the spare clbits."""
@@ -75,8 +74,8 @@ class AerCircuit:
     ) -> QuantumCircuit:
         """``is_round`` says that a ``break`` here ends a loop of `_rounds`."""
         for event in with_precession(events, self._trap):
-            if isinstance(event, Pulse):
-                self._pulse(circuit, event)
+            if isinstance(event, Entangling):
+                (self._pulse if event.is_pulse else self._pairwise)(circuit, event)
             elif isinstance(event, Channels):
                 self._channels(circuit, event)
             elif isinstance(event, Precession):
@@ -91,7 +90,7 @@ class AerCircuit:
             elif event.bodies:
                 self._control_flow(circuit, event, is_round)
             else:
-                self._action(circuit, event)
+                circuit.append(event.operation, event.ions, event.clbits, copy=False)
         return circuit
 
     def _control_flow(self, circuit: QuantumCircuit, action: Action, is_round: bool) -> None:
@@ -128,17 +127,16 @@ class AerCircuit:
         if value:
             circuit.x(spare)
 
-    def _action(self, circuit: QuantumCircuit, action: Action) -> None:
-        operation, ions = action.operation, action.ions
-        if self._pulse_drift and operation.name == "rzz":
-            theta = float(operation.params[0])
-            circuit.rzz(self._drifting(theta, self._pulse_drift * theta), *ions)
+    def _pairwise(self, circuit: QuantumCircuit, gate: Entangling) -> None:
+        spread = self._pulse_drift * gate.theta
+        if gate.name == "rzz":
+            circuit.rzz(self._drifting(gate.theta, spread), *gate.ions)
             return
-        circuit.append(operation, ions, action.clbits, copy=False)
-        if self._pulse_drift and operation.name == "cx":
-            circuit.rzx(self._drifting(0, -self._pulse_drift * FULL_ANGLE), *ions)
+        circuit.cx(*gate.ions)
+        if spread:
+            circuit.rzx(self._drifting(0, spread), *gate.ions)
 
-    def _pulse(self, circuit: QuantumCircuit, pulse: Pulse) -> None:
+    def _pulse(self, circuit: QuantumCircuit, pulse: Entangling) -> None:
         ions, is_xx = range(len(pulse.couplings)), self._trap.entangler == "ms"
         if is_xx:
             circuit.h(ions)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -12,9 +12,9 @@ from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 
+from ...progress import advance
 from ...trap.commands import num_rounds
 from ...trap.events import Channels, Event, Schedule
-from ...trap.noise import readout_error
 from ...trap.trap import Trap
 from .aer_circuit import AerCircuit
 
@@ -68,15 +68,11 @@ class Shots:
         count = shots if any(isinstance(event, Channels) for event in self.events) else 1
         return _num_steps(self.events) * (_TO_HAND_OVER + count * _shot_seconds(self.num_ions))
 
-    def sample(
-        self, shots: int, rng: np.random.Generator, advance: Callable[[float], object]
-    ) -> list[int]:
+    def sample(self, shots: int, rng: np.random.Generator) -> list[int]:
         built = measuring_all(self.events, self.trap, self.num_ions)
         if built.circuit.parameters or any(isinstance(each, Channels) for each in self.events):
-            return _in_pieces(built, shots, rng, advance)
-        outcomes = run(built.circuit, shots, draw_seed(rng))  # All shots share one state.
-        advance(1)
-        return outcomes
+            return _in_pieces(built, shots, rng)
+        return run(built.circuit, shots, draw_seed(rng))  # All shots share one state.
 
 
 def dynamic(
@@ -85,21 +81,19 @@ def dynamic(
     num_ions: int,
     shots: int,
     rng: np.random.Generator,
-    advance: Callable[[float], object],
 ) -> list[int]:
     """The clbits of each shot, with any measurements, resets and control flow on the way."""
     built = AerCircuit([*played.events, *played.final_measurements], played.circuit, trap, num_ions)
-    readout, misread = NoiseModel(), readout_error(trap.noise)
+    readout, misread = NoiseModel(), trap.noise.readout_error
     for ion in range(num_ions if misread else 0):
         readout.add_readout_error([[1 - misread, misread], [misread, 1 - misread]], [ion])
-    return _in_pieces(built, shots, rng, advance, noise_model=readout)
+    return _in_pieces(built, shots, rng, noise_model=readout)
 
 
 def _in_pieces(
     built: AerCircuit,
     shots: int,
     rng: np.random.Generator,
-    advance: Callable[[float], object],
     **options: Any,
 ) -> list[int]:
     circuit, seed = built.circuit, draw_seed(rng)

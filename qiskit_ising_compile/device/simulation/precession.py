@@ -8,8 +8,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 from qiskit.exceptions import QiskitError
 
-from ...trap.events import Event, Precession, Pulse
-from ...trap.noise import drifts
+from ...trap.events import Entangling, Event, Precession
 from ...trap.trap import Trap
 
 _SLICE_ANGLE = 0.25  # Slices misstate the detuning's effect by about a twelfth of its square.
@@ -17,9 +16,8 @@ _MOST_SLICES = 10_000
 
 
 def with_precession(events: Iterable[Event], trap: Trap) -> Iterator[Event]:
-    detuning, _ = drifts(trap.noise)
     for event in events:
-        if not (detuning and isinstance(event, Pulse)):
+        if not (trap.noise.detuning and isinstance(event, Entangling) and event.is_pulse):
             yield event
         elif trap.entangler != "ms":
             yield event
@@ -32,10 +30,10 @@ def with_precession(events: Iterable[Event], trap: Trap) -> Iterator[Event]:
             yield from _on_all_ions(event.seconds / count / 2, trap)
 
 
-def num_slices(pulse: Pulse, trap: Trap) -> int:
+def num_slices(pulse: Entangling, trap: Trap) -> int:
     """XX does not commute with precession, so the two alternate."""
     coupling = np.linalg.norm(pulse.couplings, axis=1).max()
-    angle = max(abs(pulse.theta) * coupling, math.tau * drifts(trap.noise)[0] * pulse.seconds)
+    angle = max(abs(pulse.theta) * coupling, math.tau * trap.noise.detuning * pulse.seconds)
     if angle > _MOST_SLICES * _SLICE_ANGLE:
         raise QiskitError(
             f"An ms pulse under a detuning is simulated in slices, and one that turns an ion by "

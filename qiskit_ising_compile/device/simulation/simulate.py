@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache
 
@@ -11,9 +11,8 @@ from qiskit.circuit import Gate, Store
 from qiskit.exceptions import QiskitError
 from qiskit_aer import AerSimulator
 
-from ...synthesis import Indices
-from ...trap.events import JUMPS, Action, Channels, Event, Precession, Pulse, Schedule
-from ...trap.noise import drifts, readout_error
+from ...basics import Indices
+from ...trap.events import JUMPS, Action, Channels, Entangling, Event, Precession, Schedule
 from ...trap.trap import Trap
 from . import on_aer
 from .precession import num_slices
@@ -31,15 +30,15 @@ def check_runnable(played: Schedule, trap: Trap, on_aer_only: bool) -> None:
         # Aer 0.18 can abort the whole process on them.
         raise QiskitError("Aer cannot simulate classical variables or stores. Test clbits instead.")
     has_spare_qubit = on_aer_only or not _is_static(played)
-    num_ions, most = len(_used_ions(played, trap)), most_ions() - has_spare_qubit
+    num_ions, most = len(_used_ions(played)), most_ions() - has_spare_qubit
     if num_ions > most:
         raise QiskitError(
             f"Simulating {num_ions} ions takes 2^{num_ions + 4} bytes, and this machine holds "
             f"{most} ions. backend.estimate(circuit) needs no simulation."
         )
-    if trap.entangler == "ms" and drifts(trap.noise)[0]:
+    if trap.entangler == "ms" and trap.noise.detuning:
         for event in played.all_events():
-            if isinstance(event, Pulse):
+            if isinstance(event, Entangling):
                 num_slices(event, trap)
 
 
@@ -48,25 +47,23 @@ def simulate(
     trap: Trap,
     shots: int,
     rng: np.random.Generator,
-    advance: Callable[[float], object],
     on_aer_only: bool = False,
 ) -> list[int]:
-    """The classical bits of each shot, as an integer. ``advance`` hears of each share of work."""
+    """The classical bits of each shot, as an integer."""
     is_static = _is_static(played)
     if not (played.final_measurements if is_static else played.circuit.num_clbits):
-        advance(1)
         return []
-    ions = _used_ions(played, trap)
+    ions = _used_ions(played)
     if len(ions) < trap.num_ions:  # Each ion doubles the state.
         played = _renumbered(played, {ion: number for number, ion in enumerate(ions)})
     if not is_static:
-        return on_aer.dynamic(played, trap, len(ions), shots, rng, advance)
+        return on_aer.dynamic(played, trap, len(ions), shots, rng)
 
-    outcomes = _final_state(played.events, trap, len(ions), shots, rng, advance, on_aer_only)
+    outcomes = _final_state(played.events, trap, len(ions), shots, rng, on_aer_only)
     circuit = played.circuit
     values = np.zeros(shots, int if circuit.num_clbits < 64 else object)
     for _, (ion,), (clbit,), *_ in played.final_measurements:
-        bits = (outcomes >> ion & 1) ^ (rng.random(shots) < readout_error(trap.noise))
+        bits = (outcomes >> ion & 1) ^ (rng.random(shots) < trap.noise.readout_error)
         place = circuit.find_bit(clbit).index
         values = values & ~(1 << place) | bits.astype(values.dtype) << place
     return values.tolist()
@@ -91,7 +88,6 @@ def _final_state(
     num_ions: int,
     shots: int,
     rng: np.random.Generator,
-    advance: Callable[[float], object],
     on_aer_only: bool,
 ) -> Indices:
     """The bits of all ions in each shot, before any is misread."""
@@ -105,29 +101,27 @@ def _final_state(
     outcomes = rng.integers(2**num_ions, size=shots)
     survivors = np.flatnonzero(rng.random(shots) < survival)
     if not (count := len(survivors)):
-        advance(1)
         return outcomes
     rival = on_aer.Shots if on_aer_only else Trajectories
     one_by_one = rival(others, trap, num_ions)
-    has_matrix = 2 * num_ions <= most_ions() and not any(drifts(trap.noise))
+    has_matrix = 2 * num_ions <= most_ions() and not trap.noise.drifts
     if has_matrix and on_aer.matrix_seconds(others, num_ions) < one_by_one.seconds(count):
         circuit = on_aer.measuring_all(others, trap, num_ions).circuit
         outcomes[survivors] = on_aer.run(
             circuit, count, on_aer.draw_seed(rng), method="density_matrix"
         )
-        advance(1)
     else:
-        outcomes[survivors] = one_by_one.sample(count, rng, advance)
+        outcomes[survivors] = one_by_one.sample(count, rng)
     return outcomes
 
 
-def _used_ions(played: Schedule, trap: Trap) -> list[int]:
+def _used_ions(played: Schedule) -> list[int]:
     """Those that a gate, measurement or reset acts on. Time does nothing to the rest, in |0⟩."""
     ions: set[int] = set()
     for event in played.all_events():
-        if isinstance(event, Pulse):
-            return list(range(trap.num_ions))
-        if isinstance(event, Action) and not (event.bodies or isinstance(event.operation, JUMPS)):
+        if isinstance(event, Entangling) or (
+            isinstance(event, Action) and not (event.bodies or isinstance(event.operation, JUMPS))
+        ):
             ions.update(event.ions)
     return sorted(ions)
 
@@ -143,6 +137,8 @@ def _renumbered(played: Schedule, numbers: Mapping[int, int]) -> Schedule:
     for event in played.events:
         if isinstance(event, Action):
             events.append(action(event))
+        elif isinstance(event, Entangling):
+            events.append(event._replace(ions=[numbers[ion] for ion in event.ions]))
         elif isinstance(event, Precession) and event.ion in numbers:
             events.append(event._replace(ion=numbers[event.ion]))
         elif isinstance(event, Channels):

@@ -5,7 +5,7 @@ import warnings
 from itertools import filterfalse
 from typing import Any
 
-from ...synthesis import MAX_IONS
+from ...basics import MAX_IONS
 from ..errors import check_size, line_error
 from ..text.headings import PAULI_COLUMN, end_columns, split_heading, weight_columns
 from ..text.numerals import as_number, as_whole, is_count, looks_numeric, read_weights

@@ -12,8 +12,9 @@ from qiskit import qpy
 from ...analysis.one_block import qaoa_layer
 from ...analysis.plots import plot_sequence
 from ...device.backend import TrappedIonBackend
-from ...device.timeline_file import picture_bytes, timeline_bytes
+from ...plot_style import picture_bytes
 from ...synthesis import PulseSequence
+from ...trap.timeline.file import timeline_bytes
 from . import pulse_table
 from .openqasm import as_qasm2, as_qasm3
 from .program import Program
@@ -55,7 +56,9 @@ def render_timeline(result: Result, suffix: str) -> bytes:
             f"A timeline needs a value for '{program.circuit.parameters[0]}', since a pulse's "
             "length follows its angle. Bind it, or write the circuit with -o as .qasm3 or .qpy."
         )
-    return timeline_bytes(program.circuit, program.backend, suffix, program.has_rotations)
+    return timeline_bytes(
+        program.circuit, program.backend.target.trap, suffix, program.has_rotations
+    )
 
 
 def _as_program(result: Result) -> Program:

@@ -15,9 +15,9 @@ from qiskit import qasm2, qasm3
 from qiskit.circuit import Gate, Parameter, QuantumCircuit, Register
 from qiskit.exceptions import QiskitError
 
+from ...basics import Floats
 from ...circuit.gate import as_angle, coupled_pairs
 from ...circuit.global_rotation import GLOBAL_R
-from ...synthesis import Floats
 from .program import Program
 
 _RZZ = "gate rzz(theta) a,b { cx a,b; rz(theta) b; cx a,b; }"

@@ -7,8 +7,9 @@ from dataclasses import dataclass
 from qiskit.circuit import QuantumCircuit
 
 from ...circuit.interaction import Interaction
+from ...circuit.layout import layout_of
 from ...device.backend import TrappedIonBackend
-from ...device.timeline_file import FROM_ZEROS, layout_of
+from ...trap.timeline.file import FROM_ZEROS
 
 
 @dataclass(frozen=True)

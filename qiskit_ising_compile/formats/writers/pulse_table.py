@@ -9,7 +9,7 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 
 from ...circuit.reports import BlockReport, block_reports
-from ...device.timeline_file import csv_bytes
+from ...files import csv_bytes
 from ...synthesis import PulseSequence
 from .program import Program
 

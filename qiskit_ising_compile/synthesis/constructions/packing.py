@@ -15,10 +15,11 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import rustworkx as rx
 
+from ...basics import MAX_IONS, Mask
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.grid import common_unit, digits_of
-from ..model.limits import MAX_IONS, check_num_signs
-from ..model.pulses import Integers, Mask, combined, constant
+from ..model.limits import check_num_signs
+from ..model.pulses import Integers, combined, constant
 from .edge_basis import edge_pulses
 from .hadamard import orthogonal_columns
 

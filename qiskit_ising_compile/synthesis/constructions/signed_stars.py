@@ -17,8 +17,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from ...basics import Floats, Mask
 from ..model import Budget, Pulses
-from ..model.pulses import Floats, Integers, Mask, Signs, combined, merged, shortest
+from ..model.pulses import Integers, Signs, combined, merged, shortest
 
 _QUARTERS = np.array([0.25, -0.25])
 _RUNS = (8, 32, 128, 1024)

@@ -1,21 +1,16 @@
-"""The time limit, the random stream and the progress bar of one solve."""
+"""The time limit and the random stream of one solve."""
 
 from __future__ import annotations
 
 import math
-import sys
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
 from copy import copy
-from typing import TYPE_CHECKING
 
 import numpy as np
 
+from ...progress import advance
 from .pulses import Integers, Signs
-
-if TYPE_CHECKING:
-    from rich.progress import Progress
 
 
 class Budget:
@@ -25,7 +20,6 @@ class Budget:
         self.effort = effort
         self.rng = np.random.default_rng(seed)
         self.time_limit = time_limit
-        self.bar: Progress | None = None
         self._deadline = math.inf if time_limit is None else time.monotonic() + time_limit
 
     @property
@@ -58,25 +52,5 @@ class Budget:
         for step in range(count):
             if not self.seconds_left:
                 return
-            if bar := self.bar:
-                (task,) = bar.task_ids or [bar.add_task(description)]
-                bar.update(task, description=description, total=count, completed=step)
             yield step
-
-
-@contextmanager
-def progress_bar(shown: bool | None) -> Iterator[Progress | None]:
-    """A bar on standard error that leaves one line behind where there is no terminal.
-
-    None shows it only on a terminal.
-    """
-    if shown is None:
-        shown = bool(sys.stderr and sys.stderr.isatty())
-    if not shown:
-        yield None
-        return
-    from rich.console import Console
-    from rich.progress import Progress
-
-    with Progress(console=Console(stderr=True), transient=True, redirect_stdout=False) as bar:
-        yield bar
+            advance(1 / count)

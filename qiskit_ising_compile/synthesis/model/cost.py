@@ -2,10 +2,9 @@
 
 from __future__ import annotations
 
-import math
-import sys
 from dataclasses import dataclass, replace
-from numbers import Real
+
+from ...basics import check_number
 
 FLIP_SECONDS = 5e-6
 """One layer of flips."""
@@ -35,16 +34,6 @@ class Cost:
             object.__setattr__(self, name, float(price))
         if not (self.pulse or self.strength or self.flip):
             raise ValueError("Cost needs a positive price on pulse, strength or flip.")
-
-
-def check_number(name: str, value: object, most: float = math.inf) -> None:
-    """Refuse anything but a finite number from 0 to ``most``."""
-    if isinstance(value, bool) or not isinstance(value, Real):
-        raise TypeError(f"{name} must be a number, not {value!r}.")
-    number = value if isinstance(value, int) else float(value)  # An int may be past any float.
-    if not 0 <= number <= min(most, sys.float_info.max):
-        allowed = "finite and at least 0" if most == math.inf else f"from 0 to {most:g}"
-        raise ValueError(f"{name} must be {allowed}, not {value!r:.40}.")
 
 
 def price(

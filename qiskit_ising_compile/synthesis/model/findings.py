@@ -8,11 +8,12 @@ from functools import cached_property
 
 import numpy as np
 
+from ...basics import Floats
 from .cost import Cost, price, rounded
 from .grid import common_unit
 from .ordering import full_price
 from .problem import ROUNDING, Problem
-from .pulses import Floats, Pulses
+from .pulses import Pulses
 
 _MOST_LEVELS = 1000
 

@@ -7,7 +7,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from .pulses import Floats, Integers
+from ...basics import Floats
+from .pulses import Integers
 
 
 @dataclass(frozen=True)

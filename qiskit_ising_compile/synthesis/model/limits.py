@@ -1,17 +1,9 @@
 """The largest problems that synthesis takes on."""
 
-MAX_IONS = 4096
+from ...basics import TooLargeError
+
 MAX_SIGNS = 2**28
 """Entries of the sign matrix P, at one byte each."""
-
-
-class TooLargeError(ValueError):
-    """The input is past a stated size limit."""
-
-
-def check_num_ions(num_ions: int) -> None:
-    if num_ions > MAX_IONS:
-        raise TooLargeError(f"{num_ions} ions are past the limit of {MAX_IONS}.")
 
 
 def check_num_signs(num_pulses: int, num_ions: int) -> None:

@@ -11,8 +11,7 @@ from typing import Any
 import numpy as np
 import rustworkx as rx
 
-from .limits import check_num_ions
-from .pulses import Floats
+from ...basics import Floats, check_num_ions
 
 Labels = tuple[Hashable, ...]
 _NEARLY = 0.1

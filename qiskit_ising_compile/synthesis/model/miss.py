@@ -6,9 +6,10 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...basics import Floats
 from .cost import Cost
 from .options import Options
-from .pulses import Floats, Pulses, best_rows
+from .pulses import Pulses, best_rows
 
 _MOST_IONS_TO_LIST = 16
 

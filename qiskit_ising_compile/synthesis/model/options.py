@@ -3,14 +3,11 @@
 from __future__ import annotations
 
 from dataclasses import dataclass, fields
-from numbers import Integral
 from typing import Any
 
-import numpy as np
-
-from .cost import OBJECTIVES, Cost, check_number
+from ...basics import Floats, check_choice, check_flag, check_integer, check_number
+from .cost import OBJECTIVES, Cost
 from .matrix import as_native
-from .pulses import Floats
 
 METHODS = ("auto", "union_of_stars", "mip")
 
@@ -56,21 +53,3 @@ def named_options(**options: Any) -> Options:
         if name not in known:
             raise TypeError(f"Unknown option {name!r}. The options are {', '.join(known)}.")
     return Options(**options)
-
-
-def check_choice(name: str, value: object, choices: tuple[str, ...], also: str = "") -> None:
-    if not isinstance(value, str) or value not in choices:
-        raise ValueError(f"Unknown {name} {value!r}. Use {', '.join(map(repr, choices))}{also}.")
-
-
-def check_flag(name: str, value: object) -> None:
-    if not isinstance(value, bool | np.bool_):
-        raise TypeError(f"{name} must be True or False, not {value!r}.")
-
-
-def check_integer(name: str, value: object, least: int = 0, most: int | None = None) -> None:
-    if isinstance(value, bool) or not isinstance(value, Integral):
-        raise TypeError(f"{name} must be an integer, not {value!r}.")
-    if int(value) < least or (most is not None and int(value) > most):
-        allowed = f"at least {least}" if most is None else f"from {least} to {most}"
-        raise ValueError(f"{name} must be {allowed}, not {value}.")

@@ -9,8 +9,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from ...basics import Indices
 from .cost import Cost, price
-from .pulses import Indices, Pulses, Signs, distinct_rows
+from .pulses import Pulses, Signs, distinct_rows
 
 _ROWS_AT_ONCE = 2048
 _MOST_ROWS_TO_UNTANGLE = 400

@@ -11,9 +11,10 @@ from functools import cached_property
 
 import numpy as np
 
+from ...basics import Floats, Indices, Mask
 from .grid import Grid, find_grid
 from .options import Options
-from .pulses import Floats, Indices, Mask, Pulses, Signs
+from .pulses import Pulses, Signs
 
 ROUNDING = 1e-11
 """A coupling counts as exact within this share of the largest one."""

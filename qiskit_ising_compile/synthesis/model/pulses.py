@@ -8,11 +8,10 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-Floats = NDArray[np.float64]
+from ...basics import Floats, Indices
+
 Signs = NDArray[np.int8]
 Integers = NDArray[np.int64]
-Indices = NDArray[np.intp]
-Mask = NDArray[np.bool_]
 
 _ROWS_AT_ONCE = 4096
 

@@ -14,8 +14,9 @@ import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
+from ...basics import Floats
 from ..model.miss import Wanted
-from ..model.pulses import Floats, Integers, Pulses, Signs, merged
+from ..model.pulses import Integers, Pulses, Signs, merged
 from .blas import one_thread
 from .jit import draw, kernel
 from .tabu import Singles

@@ -6,11 +6,12 @@ import numpy as np
 from scipy.linalg import cho_factor, cho_solve, lu, solve_triangular
 from scipy.linalg.blas import dger
 
+from ...basics import Floats, Indices
 from ..constructions.edge_basis import edge_pulses
 from ..constructions.hadamard import made_positive
 from ..model import Problem, Pulses
 from ..model.problem import ROUNDING
-from ..model.pulses import Floats, Indices, combined, merged
+from ..model.pulses import combined, merged
 from .blas import one_thread
 
 _PIVOTS_AT_ONCE = 32

@@ -10,8 +10,8 @@ import numpy as np
 import scipy.linalg
 from scipy.linalg.blas import dsyrk
 
+from ...basics import Floats
 from ..model.budget import Budget
-from ..model.pulses import Floats
 from .blas import one_thread
 
 # One coupling alone takes strength 1, so at this price no optimum leaves anything unbuilt.

@@ -5,8 +5,9 @@ from __future__ import annotations
 import numpy as np
 from numpy.typing import NDArray
 
+from ...basics import Floats
 from ..model.budget import Budget
-from ..model.pulses import Floats, Integers, Signs
+from ..model.pulses import Integers, Signs
 from .jit import draw, kernel
 
 Singles = NDArray[np.float32]

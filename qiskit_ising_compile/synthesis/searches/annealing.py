@@ -18,11 +18,12 @@ from dataclasses import dataclass, field, replace
 
 import numpy as np
 
+from ...basics import Floats
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.cost import Cost, price
 from ..model.miss import Wanted, miss_of
 from ..model.ordering import full_price, ordered
-from ..model.pulses import Floats, constant, merged, shortest
+from ..model.pulses import constant, merged, shortest
 
 # By effort. A sweep offers every sign one change, and its work is rows times ions squared.
 _SWEEPS_PER_ION = (0, 50, 700, 20_000)

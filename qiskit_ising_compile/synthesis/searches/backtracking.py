@@ -13,10 +13,11 @@ from itertools import combinations_with_replacement, islice
 
 import numpy as np
 
+from ...basics import Floats, Mask
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.grid import is_whole
 from ..model.problem import every_pair
-from ..model.pulses import Floats, Integers, Mask, combined, constant, rows_from_bits
+from ..model.pulses import Integers, combined, constant, rows_from_bits
 
 _METHOD = "backtracking"
 _MOST_ROWS = 14

@@ -10,8 +10,9 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...basics import Floats, Indices
 from ..model import Budget, Findings, Problem, Pulses
-from ..model.pulses import Floats, Indices, all_rows, shortest, weakest
+from ..model.pulses import all_rows, shortest, weakest
 
 _WALKS = {1: 3, 2: 4, 3: 48}
 _PATIENCE = 75

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 from highspy import Highs, HighsModelStatus, HighsSolution, HighsStatus
 
+from ...basics import Floats
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.cost import price
 from ..model.findings import dual_bound
-from ..model.pulses import Floats, Signs, all_rows, distinct_rows
+from ..model.pulses import Signs, all_rows, distinct_rows
 from ..numerics.exact_strengths import solved_exactly
 
 _DEFAULT_SECONDS = 60.0

@@ -12,10 +12,11 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...basics import Floats
 from ..constructions.digits import digits
 from ..constructions.edge_basis import edge_pulses
 from ..model import Budget, Findings, Problem, Pulses
-from ..model.pulses import Floats, Signs, build_couplings, combined, constant, merged
+from ..model.pulses import Signs, build_couplings, combined, constant, merged
 
 _METHOD = "pursuit"
 _STARTS = (1, 1, 2, 6)

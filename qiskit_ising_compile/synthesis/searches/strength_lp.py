@@ -11,9 +11,10 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ...basics import Floats
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.findings import dual_bound
-from ..model.pulses import Floats, Signs, best_rows, distinct_rows, weakest
+from ..model.pulses import Signs, best_rows, distinct_rows, weakest
 
 _METHOD = "column generation"
 _MOST_ROUNDS = 200

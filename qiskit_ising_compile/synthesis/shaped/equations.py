@@ -8,7 +8,8 @@ from functools import cached_property
 
 import numpy as np
 
-from ..model.pulses import Floats, Indices, Signs
+from ...basics import Floats, Indices
+from ..model.pulses import Signs
 
 
 @dataclass(frozen=True, eq=False)

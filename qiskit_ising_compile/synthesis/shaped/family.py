@@ -9,10 +9,11 @@ from functools import cache
 
 import numpy as np
 
-from ..model.budget import Budget, progress_bar
+from ...basics import Floats, TooLargeError
+from ...progress import progress_bar
+from ..model.budget import Budget
 from ..model.cost import Cost, price
-from ..model.limits import TooLargeError
-from ..model.pulses import Floats, Signs
+from ..model.pulses import Signs
 from ..numerics.blas import one_thread
 from .equations import Equations
 from .sequence import ShapedSequence, rebuilt
@@ -72,7 +73,7 @@ def shaped_sequences(
     import scipy.linalg  # noqa: F401  Now, so that `one_thread` covers its BLAS too.
 
     budget = Budget(effort, seed, time_limit)
-    with one_thread(), progress_bar(progress) as budget.bar:
+    with one_thread(), progress_bar("Shaping pulses", progress):
         search = _Search(given, given.scaled(), num_ions, cost, budget)
         search.found += [] if cost.miss is None else [nothing]
         search.try_few()

@@ -7,11 +7,12 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from ...basics import Floats
 from ..model.cost import Cost, price
 from ..model.miss import miss_of
 from ..model.ordering import count_flips, shared_rows
 from ..model.problem import ROUNDING
-from ..model.pulses import Floats, Signs
+from ..model.pulses import Signs
 
 
 @dataclass(frozen=True, eq=False)

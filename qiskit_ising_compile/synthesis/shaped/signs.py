@@ -7,9 +7,10 @@ from __future__ import annotations
 
 import numpy as np
 
+from ...basics import Floats
 from ..model.budget import Budget
 from ..model.ordering import count_flips
-from ..model.pulses import Floats, Signs
+from ..model.pulses import Signs
 from .equations import Equations
 
 # The relaxation's constants were tuned on Gaussian angles and radial modes, at 16 to 40 ions.

@@ -6,9 +6,10 @@ from collections.abc import Callable, Iterator
 
 import numpy as np
 
+from ...basics import Floats
 from ..model.budget import Budget
 from ..model.problem import ROUNDING
-from ..model.pulses import Floats, Signs
+from ..model.pulses import Signs
 from .equations import Equations
 
 _FAINT = 1e-12

@@ -13,7 +13,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...synthesis import Floats
+from ...basics import Floats
 from ...trap.timing import Timing
 
 TINY = 1e-11

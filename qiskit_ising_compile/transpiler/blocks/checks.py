@@ -12,9 +12,9 @@ from itertools import groupby
 
 import numpy as np
 
+from ...basics import Floats
 from ...circuit.gate import Angle
 from ...circuit.nominal import trial_values
-from ...synthesis import Floats
 from .plan import Plan
 from .steps import Block, Cnot, Coupling, Fence, Matrix, Step, Turn
 

@@ -7,8 +7,9 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...synthesis import Floats, Pulses, echoed, halved, negated
-from ...trap.prices import Prices
+from ...basics import Floats
+from ...synthesis import Pulses, echoed, halved, negated
+from ..prices import Prices
 from .plan import Plan
 
 _REFOCUSING_LAYERS = (2, 4, 6, 8, 10, 12, 16, 24, 32, 48, 64)
@@ -20,17 +21,17 @@ def with_best_echo(plan: Plan, prices: Prices) -> Plan:
     XX pulses do not commute with a detuning, so they need a quicker echo than their rows can give.
     """
     if prices.echo_flip is not None:
-        return min([plan, *_refocusings(plan, prices)], key=lambda each: prices.rank(each.played))
+        return min([plan, *_refocusings(plan, prices)], key=lambda each: prices.rank(each))
     rows = _numbered(plan)
-    turned = negated(rows, prices.seconds(plan.played))
+    turned = negated(rows, prices.seconds(plan))
     options = [plan, _renumbered(plan, turned, 1), with_full_echo(plan, prices), _halved(plan)]
-    return min(options, key=lambda each: prices.rank(each.played))
+    return min(options, key=lambda each: prices.rank(each))
 
 
 def with_full_echo(plan: Plan, prices: Prices) -> Plan:
     """Σ_p |θ_p| P_pi = 0 on every ion, whatever values the parameters take."""
     scales = {scale for angle in plan.angles for scale in angle}
-    if len(scales) > 1 or prices.trap.modes:  # With modes, time is not in proportion to θ.
+    if len(scales) > 1 or prices.trap.beams.can_shape:  # Then time is not in proportion to θ.
         return _halved(plan)
     (scale,) = scales
     factors = np.array([angle[scale] for angle in plan.angles])
@@ -46,7 +47,7 @@ def with_full_echo(plan: Plan, prices: Prices) -> Plan:
 
 def _refocusings(plan: Plan, prices: Prices) -> Iterator[Plan]:
     """At even intervals, X on all ions, which reverses the detuning and not the XX pulses."""
-    edges = np.cumsum([0, *prices.pulse_seconds(plan.played)])
+    edges = np.cumsum([0, *prices.pulse_seconds(plan)])
     for count in _REFOCUSING_LAYERS if np.diff(edges).all() else ():
         cuts = (np.arange(count) + 0.5) / count * edges[-1]
         nearest = edges[np.abs(edges[:-1] - cuts[:, None]).argmin(axis=1)]

@@ -7,8 +7,8 @@ from functools import lru_cache
 
 import numpy as np
 
+from ...basics import Floats
 from ...circuit.nominal import trial_values
-from ...synthesis import Floats
 from .gather import Block
 
 _APART = 1e-7

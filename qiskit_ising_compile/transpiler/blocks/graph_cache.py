@@ -9,19 +9,9 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 import rustworkx as rx
 
+from ...basics import Floats, Indices, Mask
 from ...circuit.gate import FULL_ANGLE
-from ...synthesis import (
-    Cost,
-    Floats,
-    Indices,
-    Mask,
-    Options,
-    Pulses,
-    PulseSequence,
-    Solutions,
-    find_solutions,
-    rescaled,
-)
+from ...synthesis import Cost, Options, Pulses, PulseSequence, Solutions, find_solutions, rescaled
 from ..choices import uniform_coupling
 from .rounding import slack, snapped
 from .steps import Block

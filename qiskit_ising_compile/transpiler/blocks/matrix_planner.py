@@ -5,18 +5,23 @@ That may be plain pulses, shaped pulses, pairwise gates on a hybrid trap, or a m
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE
-from ...synthesis import Floats, Pulses, divide_native, lower_bounds_for, simpler_graphs
-from ...trap.prices import Prices
+from ...synthesis import Pulses, divide_native, lower_bounds_for, simpler_graphs
+from ...trap.beams.global_tones import GlobalTones
+from ..prices import Prices
 from .graph_cache import GraphCache
 from .plan import Plan, plan_of
 from .rounding import slack
 from .shaping import Shaper
+
+SHAPERS: dict[type, Callable[..., Shaper]] = {GlobalTones: Shaper}
+"""What plans the shaped pulses of each kind of beams. Every kind may also play plain ones."""
 
 
 @dataclass(frozen=True)
@@ -37,7 +42,7 @@ class MatrixPlanner:
         if len(plans) == 1:
             return plans[0]
         prices = replace(self.prices, detuning=0.0)
-        return min(plans, key=lambda plan: prices.rank(plan.played))
+        return min(plans, key=lambda plan: prices.rank(plan))
 
     def plan(self, angles: Floats) -> Plan:
         if not (self.prices.pair and angles.any()):
@@ -47,7 +52,7 @@ class MatrixPlanner:
         best, by_pulses = self.split(angles, 0 * angles), self.split(angles, reachable)
         best = self.best([best, by_pulses])
         for simpler in self._simpler_graphs(reachable):
-            if self._floor(angles, simpler) < self.prices.price(best.played):
+            if self._floor(angles, simpler) < self.prices.price(best):
                 best = self.best([best, self._plain(angles, simpler, is_exact=True)])
         return replace(best, lower_bound=by_pulses.lower_bound)
 
@@ -69,7 +74,7 @@ class MatrixPlanner:
         bounds, cost = lower_bounds_for(by_pulses, self.graphs.options), self.prices.cost
         # With a shortest pulse, each of the two prices includes some of the other.
         pulses = max(cost.pulse * bounds.pulses, cost.strength * bounds.strength / FULL_ANGLE)
-        return pulses + self.prices.price(rest.played)
+        return pulses + self.prices.price(rest)
 
     def split(self, angles: Floats, by_pulses: Floats) -> Plan:
         """Pulses for one matrix, and pairwise gates for what they leave of the angles."""
@@ -105,7 +110,7 @@ class MatrixPlanner:
             return self.best(plans)
         if plans and prices.cost.miss is None and not self.graphs.options.tolerance:
             fewest = lower_bounds_for(angles, self.graphs.options).pulses
-            if prices.cost.pulse * fewest > prices.price((best := self.best(plans)).played):
+            if prices.cost.pulse * fewest > prices.price(best := self.best(plans)):
                 return best
         return self.best([self._plain(angles, angles), *plans])
 

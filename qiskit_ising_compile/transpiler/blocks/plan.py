@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from ...basics import Floats, Indices
 from ...circuit.gate import Angle
 from ...circuit.nominal import Values, nominal
 from ...circuit.reports import Record
-from ...synthesis import Floats, Indices, Pulses, Signs, shared_rows
-from ...trap.prices import Played
+from ...synthesis import Pulses, Signs, shared_rows
 from .sums import Sum, add_up, combine, summands
 from .terms import Term
 
@@ -39,17 +39,15 @@ class Plan:
     refocused: tuple[int, ...] = ()
     """The XX pulses before which every ion turns by π about X. Their number is even."""
     lower_bound: int = 0
-    shapes: Floats | None = None
-    """For each pulse, the weights of the modes at θ = 1. Zeros, or None, mean a plain pulse."""
+    shaped: dict[int, Floats] = field(default_factory=dict)
+    """The J, on the whole trap, of each pulse that has one of its own."""
 
     @cached_property
     def thetas(self) -> list[Angle]:
         return [add_up(summands(angle)) for angle in self.angles]
 
-    @property
-    def played(self) -> Played:
-        pairs = len(self.pairwise), self.pair_sizes
-        return Played(self.signs, self.sizes, self.miss, *pairs, self.refocused, self.shapes)
+    def couplings(self, plain: Floats) -> list[Floats]:
+        return [self.shaped.get(index, plain) for index in range(len(self.angles))]
 
     def in_parts(self, signs: Signs, order: Indices, shares: Floats) -> Plan:
         """With new pulses, each a share of the pulse that ``order`` names."""
@@ -59,7 +57,11 @@ class Plan:
             signs=signs,
             angles=[combine([self.angles[index]], [share]) for index, share in parts],
             sizes=self.sizes[order] * shares,
-            shapes=None if self.shapes is None else self.shapes[order],
+            shaped={
+                new: self.shaped[old]
+                for new, old in enumerate(order.tolist())
+                if old in self.shaped
+            },
         )
 
     def factors(self) -> Floats:
@@ -101,15 +103,12 @@ def scaled(plan: Plan, scale: Angle, unit: float) -> Plan:
 
 def joined(plans: list[Plan]) -> Plan:
     """Several terms at once: plain pulses of equal rows become one, and so do equal pairs."""
-    signs, shapes = np.concatenate([plan.signs for plan in plans]), None
-    is_shaped = np.concatenate([[plan.shapes is not None] * len(plan.signs) for plan in plans]) > 0
-    rows, which = shared_rows(signs[~is_shaped])
-    if is_shaped.any():
-        shapes = np.concatenate([plan.shapes for plan in plans if plan.shapes is not None])
-        places = len(rows) + np.cumsum(is_shaped) - 1
-        places[~is_shaped] = which
-        shapes = np.concatenate([np.zeros((len(rows), shapes.shape[1])), shapes])
-        rows, which = np.concatenate([rows, signs[is_shaped]]), places
+    signs = np.concatenate([plan.signs for plan in plans])
+    own = [plan.shaped.get(index) for plan in plans for index in range(len(plan.signs))]
+    is_shaped, which = np.array([each is not None for each in own], bool), np.zeros(len(own), int)
+    rows, which[~is_shaped] = shared_rows(signs[~is_shaped])
+    which[is_shaped] = len(rows) + np.arange(is_shaped.sum())
+    rows = np.concatenate([rows, signs[is_shaped]])
     parts: list[list[Sum]] = [[] for _ in rows]
     for row, angle in zip(which, (a for plan in plans for a in plan.angles), strict=True):
         parts[row].append(angle)
@@ -129,7 +128,9 @@ def joined(plans: list[Plan]) -> Plan:
         np.sum(turns, axis=0) if turns else None,
         {scale: missed for plan in plans for scale, missed in plan.missed.items()},
         sum(plan.miss for plan in plans),
-        shapes=shapes,
+        shaped={
+            row: each for row, each in zip(which.tolist(), own, strict=True) if each is not None
+        },
     )
 
 

@@ -10,12 +10,9 @@ from dataclasses import replace
 
 import numpy as np
 
+from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE
-from ...synthesis import (
-    Floats,
-    build_couplings,
-    pulses_for_edges,
-)
+from ...synthesis import build_couplings, pulses_for_edges
 from .echo import with_best_echo, with_full_echo
 from .matrix_planner import MatrixPlanner
 from .plan import Plan, joined, plan_of, scaled
@@ -114,7 +111,7 @@ class Planner:
 
     def _plan_modulo_pi(self, left: Floats, turns: Floats) -> Plan:
         plan, coupling = self._matrices.plan(left), self._graphs.coupling
-        if plan.shapes is not None or plan.sizes.max(initial=0) * abs(coupling or 0) <= FULL_ANGLE:
+        if plan.shaped or plan.sizes.max(initial=0) * abs(coupling or 0) <= FULL_ANGLE:
             return replace(plan, half_turns=turns)
         assert coupling
         # With uniform J, a whole pulse of θ·J = π is also only Z gates.

@@ -12,8 +12,8 @@ from collections.abc import Iterator, Sequence
 
 import numpy as np
 
+from ...basics import Floats, Indices
 from ...circuit.gate import FULL_ANGLE
-from ...synthesis import Floats, Indices
 from .steps import Block, Fence, Turn
 
 _Axes = tuple[tuple[Indices, ...], Floats]

@@ -23,15 +23,15 @@ from ...circuit.gate import Angle
 from ...circuit.nominal import Values, nominal
 from ...circuit.reports import PairwiseGate, Record
 from ...synthesis import named_options
-from ...trap.prices import prices_of
 from ...trap.trap import Trap
 from ..choices import Choices
+from ..prices import prices_of
 from .checks import check_block
 from .flatten import Liberties, flatten
 from .floor import fewest_pulses
 from .gather import in_blocks, z_turns_first
 from .graph_cache import GraphCache
-from .matrix_planner import MatrixPlanner
+from .matrix_planner import SHAPERS, MatrixPlanner
 from .plan import Plan, describe
 from .planner import Planner, check_reachable
 from .repeats import count_repeats, order_note
@@ -83,15 +83,15 @@ class Rewriter:
         self._trap, self._interaction, self._shared = trap, trap.interaction, shared
         self._used = [ion for ion in range(trap.num_ions) if ion not in spare]
         self._index = {ion: index for index, ion in enumerate(self._used)}
-        options = named_options(**choices.options, signed=trap.signed)
+        options = named_options(**choices.search, signed=trap.signed)
         if (native := trap.interaction.native) is not None and self._used:
             options = replace(options, native=native[np.ix_(self._used, self._used)])
         self._options = options
         self._graphs = shared.graphs.setdefault(tuple(self._used), GraphCache(options))
         prices = prices_of(trap, choices.objective, choices.approximate)
         shaper = None
-        if trap.modes and options.method == "auto":
-            shaper = Shaper(trap.modes, self._used, options)
+        if options.method == "auto" and (kind := SHAPERS.get(type(trap.beams))):
+            shaper = kind(trap.beams, self._used, options)
             shaper = shared.shapers.setdefault(tuple(self._used), shaper)
         self._planner = Planner(MatrixPlanner(self._graphs, shaper, prices), len(self._used))
         self._may_miss = prices.cost.miss is not None or bool(options.tolerance)
@@ -126,7 +126,9 @@ class Rewriter:
             raise TooManyPulses
         if (key := tuple(ions)) not in known:
             known[key] = self._gather(circuit, ions)
-        has_floor = self._graphs.coupling and not (self._may_miss or trap.pair_gate or trap.modes)
+        has_floor = self._graphs.coupling and not (
+            self._may_miss or trap.pair_gate or trap.beams.can_shape
+        )
         if has_floor and most_pulses < math.inf:
             blocks = (step for step in known[key].steps if isinstance(step, list))
             if sum(fewest_pulses(block, len(self._used)) for block in blocks) > most_pulses:
@@ -179,7 +181,7 @@ class Rewriter:
         if not self._trap.pair_gate and self._planner.prices.cost.miss is None:
             check_reachable(terms, self._interaction.native, self._used)
         plan = self._planner.with_miss(repeats).plan(terms)
-        check_block(block, plan, self._trap.couplings(plan.shapes, len(plan.angles)), self._used)
+        check_block(block, plan, plan.couplings(self._interaction.couplings), self._used)
         return terms, plan
 
     def _write_plan(
@@ -190,8 +192,9 @@ class Rewriter:
             ions = [self.ion_of[ion] for ion in self._used]
             signs = signs[:, np.argsort(self.ion_of)]  # A report names the ions that play it.
             record = describe(terms, plan, signs, ions, repeats, first_pulse)
-            if self._trap.modes:
-                record["weights"] = self._trap.weights(plan.shapes, len(signs)).tolist()
+            if (beams := self._trap.beams).can_shape:
+                couplings = plan.couplings(self._interaction.couplings)
+                record["weights"] = [beams.weights(each).tolist() for each in couplings]
             self.blocks.append(record)
             self.miss += plan.miss_at(self._shared.values) * repeats
             for (first, second), parts in plan.pairwise.items():
@@ -221,7 +224,7 @@ class Rewriter:
         elif _spans_trap(operation):
             operation = operation.replace_blocks(self._bodies(operation, ions))
         elif found := self._trap.read_pulse(operation, ions):
-            pulse = self._interaction.gate(*found[:2])
+            pulse = self._interaction.gate(*found)
             pulse.label = operation.label or pulse.label
             self.is_given.append(True)
             return Fence(pulse, sorted(ions))

@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import numpy as np
 
-from ...synthesis import Floats, find_grid
+from ...basics import Floats
+from ...synthesis import find_grid
 from .steps import Block, Coupling
 
 _MOST_LEVELS = 1000

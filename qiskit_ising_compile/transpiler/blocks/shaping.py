@@ -10,21 +10,20 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...basics import Floats, TooLargeError
 from ...circuit.gate import FULL_ANGLE
 from ...circuit.nominal import trial_values
 from ...synthesis import (
     MOST_SHAPED_IONS,
-    Floats,
     Options,
     Pulses,
     ShapedSequence,
-    TooLargeError,
     rescaled,
     shaped_sequences,
 )
-from ...trap.mode_weights import shaped_strength, weakest
-from ...trap.modes import Modes
-from ...trap.prices import Prices
+from ...trap.beams.global_tones import GlobalTones
+from ...trap.beams.mode_weights import shaped_angles, shaped_strength, weakest
+from ..prices import Prices
 from .graph_cache import REMEMBERED, is_near, multiple
 from .plan import Plan, plan_of
 from .rounding import is_free, slack, snapped
@@ -67,7 +66,8 @@ class _Solved(NamedTuple):
 class Shaper:
     """For the ions in use. What a pulse does to the others is undone by RZ gates."""
 
-    def __init__(self, modes: Modes, ions: Sequence[int], options: Options) -> None:
+    def __init__(self, beams: GlobalTones, ions: Sequence[int], options: Options) -> None:
+        modes = beams.modes
         self._modes, self._vectors, self._options = modes, modes.vectors[list(ions)], options
         self._known: dict[bytes, deque[_Solved]] = defaultdict(lambda: deque(maxlen=REMEMBERED))
         self.enough = math.ceil(len(ions) / 2) + 1
@@ -125,9 +125,7 @@ class Shaper:
             self._vectors,
             prices.cost,
             num_ions=len(self._modes.vectors),
-            exact_price=lambda each: prices.price(
-                self._plan(each, 1).played._replace(miss=each.miss)
-            ),
+            exact_price=lambda each: prices.price(replace(self._plan(each, 1), miss=each.miss)),
             effort=effort,
             seed=options.seed,
             time_limit=options.time_limit,
@@ -140,4 +138,5 @@ class Shaper:
         thetas = FULL_ANGLE * shaped_strength(self._modes, weights)
         kept = thetas > 0
         plan = plan_of(Pulses(sequence.signs[kept], thetas[kept], "shaped"))
-        return replace(plan, shapes=weights[kept] / thetas[kept, None])
+        couplings = shaped_angles(self._modes, weights[kept] / thetas[kept, None])
+        return replace(plan, shaped=dict(enumerate(couplings)))

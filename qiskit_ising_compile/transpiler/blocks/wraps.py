@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...synthesis import Floats, Options, find_grid, lower_bounds_for
+from ...basics import Floats
+from ...synthesis import Options, find_grid, lower_bounds_for
 from .graph_cache import GraphCache, is_sparse
 from .rounding import half_turns, is_free, slack, snapped
 

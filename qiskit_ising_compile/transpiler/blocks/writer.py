@@ -13,9 +13,10 @@ from qiskit.circuit.library import RYGate, RZGate, RZZGate
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.synthesis import OneQubitEulerDecomposer
 
+from ...basics import Floats
 from ...circuit.gate import Angle, keep_parameters
 from ...circuit.sequence_gates import sequence_gates
-from ...synthesis import Floats, Signs
+from ...synthesis import Signs
 from ...trap.trap import Trap
 from .plan import Plan
 from .steps import Fence, Turn, turn_about_z
@@ -71,7 +72,7 @@ class Writer:
         used = self._used
         signs = np.ones((len(plan.angles), len(self.qubits)), np.int8)
         signs[:, used] = plan.signs
-        couplings = self._trap.couplings(plan.shapes, len(signs))
+        couplings = plan.couplings(self._trap.interaction.couplings)
         if self._spare and plan.angles and self._trap.addressing == "z":
             self._undo_spare_ions(plan, couplings)  # For the reason that `z_turns_first` gives.
         if plan.angles:

@@ -17,7 +17,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from ...synthesis import Floats
+from ...basics import Floats
 from .frame import AXES, Frame, Table, Z, as_mask
 from .moves import Move, split_move
 

@@ -18,9 +18,9 @@ from itertools import count
 import numpy as np
 from qiskit.circuit import Gate, ParameterExpression
 
+from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE, Angle
 from ...circuit.nominal import trial_values
-from ...synthesis import Floats
 from ..blocks.steps import TOLERANCE
 from .fences import Freedom
 from .frame import X, Y, Z, members

@@ -10,7 +10,7 @@ from __future__ import annotations
 import math
 from collections import defaultdict
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from typing import NamedTuple
@@ -18,11 +18,11 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.circuit.library import RZGate
 
-from ...synthesis import Floats, Pulses, Signs
-from ...trap.prices import Played, Prices
+from ...synthesis import Pulses
 from ..blocks.floor import fewest_pulses
-from ..blocks.plan import Plan
+from ..blocks.plan import Plan, plan_of
 from ..blocks.steps import Block, Turn, is_diagonal
+from ..prices import Prices
 from .fan_outs import vertex_cover
 from .fences import Stretch
 from .frame import Z
@@ -79,7 +79,7 @@ class Chooser:
             for index in blocks:
                 if total > limit or total == math.inf:
                     break
-                total += self.prices.price(plan_at(index).played) - floors[index]
+                total += self.prices.price(plan_at(index)) - floors[index]
             return total
 
         def cheaper(start: int, stop: int, shares: int) -> Choice:
@@ -128,9 +128,6 @@ class Chooser:
             if floor < least:
                 gates = play(routes[index], self.trap)
                 price = floor + self._of_turns(gates.with_flips(self.trap.axis))
-                if self.prices.detuning:  # It adds up within a run, by its rows of signs.
-                    runs = (step for step in gates.steps if isinstance(step, Pulses))
-                    price += sum(self._of_pulses(run.signs, run.strengths) for run in runs) - floor
                 if price < least:
                     least, best = price, gates
         return least, best
@@ -138,12 +135,8 @@ class Chooser:
     def _of_moves(self, stops: Sequence[Move | int]) -> float:
         """Their pulses alone, on no ions."""
         thetas = [self.trap.theta(e) for m in stops if isinstance(m, Move) for _, e in m.pulses]
-        return self._of_pulses(np.ones((len(thetas), 0), np.int8), np.array(thetas))
-
-    def _of_pulses(self, signs: Signs, thetas: Floats) -> float:
-        """Their flips count among the single-qubit gates."""
-        cost = replace(self.prices.cost, flip=0.0)
-        return replace(self.prices, cost=cost).price(Played(signs, np.abs(thetas)))
+        plan = plan_of(Pulses(np.ones((len(thetas), 0), np.int8), np.array(thetas), ""))
+        return self.prices.price(plan)
 
     def _of_turns(self, gates: Iterable[object]) -> float:
         """Between two pulses or blocks, all the gates of one ion merge."""

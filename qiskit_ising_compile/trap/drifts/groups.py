@@ -19,9 +19,8 @@ from typing import NamedTuple
 import numpy as np
 from qiskit.circuit import Gate
 
-from ...circuit.gate import FULL_ANGLE
-from ...synthesis import Floats
-from ..events import Action, Event, Precession, Pulse
+from ...basics import Floats
+from ..events import Action, Entangling, Event, Precession
 from ..trap import Trap
 
 X, Y, Z, SECONDS = range(4)
@@ -38,7 +37,7 @@ class PulseGroup:
     That is the rotation ``before``, then the pulses with their flips as signs, and then ``after``.
     """
 
-    def __init__(self, pulses: Sequence[Pulse], gaps: Floats, field_axis: int) -> None:
+    def __init__(self, pulses: Sequence[Entangling], gaps: Floats, field_axis: int) -> None:
         self.pulses, self.before = pulses, gaps[0, ..., :SECONDS]
         still = np.broadcast_to(np.eye(3), self.before.shape)
         turns = np.array([*accumulate(gaps[1:, ..., :SECONDS], lambda a, b: b @ a, initial=still)])
@@ -83,7 +82,7 @@ def into_groups(events: Iterable[Event], trap: Trap) -> Iterator[Group]:
     """The events hold no control flow. Groups that share an ion come in their order in time."""
     field_axis = X if trap.entangler == "ms" else Z
     gaps = np.tile(_NO_GAP, (trap.num_ions, 1, 1))
-    pulses: list[tuple[Pulse, Floats]] = []
+    pulses: list[tuple[Entangling, Floats]] = []
     pairs: dict[int, PairGroup] = {}
 
     def take(ions: int | list[int] | slice) -> Floats:
@@ -111,18 +110,18 @@ def into_groups(events: Iterable[Event], trap: Trap) -> Iterator[Group]:
     for event in events:
         if isinstance(event, Precession):
             gaps[event.ion, field_axis, SECONDS] += event.seconds
-        elif isinstance(event, Pulse):
+        elif isinstance(event, Entangling) and event.is_pulse:
             yield from end_pairs(list(pairs))
             if np.abs(gaps[:, Z, Z]).min() < 1 - 1e-12:
                 yield from end_pulses()
             pulses.append((event, take(slice(None))))
-        elif not isinstance(event, Action):
-            continue
-        elif not isinstance(gate := event.operation, Gate):
+        elif isinstance(event, Action) and isinstance(gate := event.operation, Gate):
+            (ion,) = event.ions
+            gaps[ion] = _rotation(field_axis, gate.name, *gate.params).dot(gaps[ion])
+        elif isinstance(event, Action):
             yield from end(event.ions)
-        elif len(ions := event.ions) == 1:
-            gaps[ions[0]] = _rotation(field_axis, gate.name, *gate.params).dot(gaps[ions[0]])
-        else:
+        elif isinstance(event, Entangling):
+            ions = event.ions
             yield from end_pulses()
             group = pairs.get(ions[0])
             if group is None or ions[1] not in group.ions:
@@ -132,21 +131,21 @@ def into_groups(events: Iterable[Event], trap: Trap) -> Iterator[Group]:
     yield from end(range(trap.num_ions))
 
 
-def _extended(group: PairGroup, gaps: Floats, action: Action) -> PairGroup:
+def _extended(group: PairGroup, gaps: Floats, event: Entangling) -> PairGroup:
     turns = np.zeros((2, 4, 4))
     turns[:, 0, 0], turns[:, 1:, 1:] = 1, gaps[..., :SECONDS]
     turn = (turns[0, :, None, :, None] * turns[1, :, None]).reshape(16, 16)
     added = turn.dot(group.added)
     added[4::4, 0] += gaps[0, :, SECONDS]
     added[1:4, 1] += gaps[1, :, SECONDS]
-    if action.operation.name == "rzz":
-        theta = action.operation.params[0]
+    theta = event.theta
+    if event.name == "rzz":
         gate = _COMMUTING + math.cos(theta) * _ANTICOMMUTING + math.sin(theta) * _QUARTER_TURNED
         added[_ZZ, 2] += theta
     else:
-        is_reversed = action.ions[0] != group.ions[0]
+        is_reversed = event.ions[0] != group.ions[0]
         gate = _CX[is_reversed]
-        added[_XZ if is_reversed else _ZX, 2] -= FULL_ANGLE
+        added[_XZ if is_reversed else _ZX, 2] += theta
     return PairGroup(group.ions, gate.dot(turn).dot(group.transfer), gate.dot(added))
 
 

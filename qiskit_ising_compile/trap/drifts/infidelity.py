@@ -9,10 +9,9 @@ from itertools import pairwise
 import numpy as np
 from qiskit.circuit import ForLoopOp, QuantumCircuit
 
-from ...synthesis import Floats
+from ...basics import Floats
 from ..commands import each_round, num_rounds, unrolled_size
 from ..events import Action, Event
-from ..noise import drifts
 from ..trap import Trap
 from .groups import SECONDS, End, Group, PairGroup, PulseGroup, X, Y, Z, into_groups
 
@@ -54,7 +53,7 @@ def _amplitudes(events: Sequence[Event], trap: Trap) -> Floats:
 
 def _straight_amplitudes(events: Sequence[Event], trap: Trap) -> Floats:
     """A turn by φ has the infidelity (φ/2)², and Δ Hz turn an ion by 2π·Δ·t."""
-    detuning, pulse_drift = drifts(trap.noise)
+    detuning, pulse_drift = trap.noise.detuning, trap.noise.pulse_drift
     groups = list(into_groups(events, trap))
     seconds = _squared_seconds(groups, trap.num_ions) if detuning else 0.0
     angles = _squared_angles(groups, trap.num_ions) if pulse_drift else 0.0

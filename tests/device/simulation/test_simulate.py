@@ -14,8 +14,8 @@ from qiskit_ising_compile import (
     PhysicalNoise,
     TrappedIonBackend,
 )
-from qiskit_ising_compile.device.job import reporting_shots
 from qiskit_ising_compile.device.simulation import on_aer, simulate
+from qiskit_ising_compile.progress import listening
 from tests.reference import assert_counts_match, qaoa
 
 
@@ -128,11 +128,11 @@ def test_every_route_gives_the_same_chances_and_reports_all_shots(route, monkeyp
     circuit.cx(range(5), range(1, 6))
     circuit.measure(5, 0)
     backend, reports = TrappedIonBackend(6, "cx", DepolarizingNoise(0.2, 0)), []
-    with reporting_shots(reports.append):
+    with listening(reports.append):
         found = counts(backend, circuit, 3000)
     assert_counts_match(found, {"0": (1 - 0.8**5) / 2, "1": (1 + 0.8**5) / 2})
-    assert sum(reports) == pytest.approx(3000)
-    assert (len(reports) == 1) == (route == "density matrix")
+    assert sum(reports) == pytest.approx(1)
+    assert (np.count_nonzero(reports) == 1) == (route == "density matrix")
 
     monkeypatch.setattr(on_aer, "_MOST_INSTRUCTIONS_PER_PIECE", 10**6)
     assert counts(backend, circuit, 3000) == found

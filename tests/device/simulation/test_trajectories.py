@@ -24,11 +24,18 @@ from scipy.linalg import expm
 
 from qiskit_ising_compile import PhysicalNoise, TrappedIonBackend, power_law_couplings
 from qiskit_ising_compile.device.simulation.trajectories import batches
-from qiskit_ising_compile.trap.events import Action, Channels, Precession, Pulse
-from qiskit_ising_compile.trap.noise import dephasing, depolarizing
+from qiskit_ising_compile.trap.events import Action, Channels, Entangling, Precession
 from tests.reference import assert_counts_match
 
 ENTANGLERS = ["global_ising", "ms", "cx", "rzz", "hybrid"]
+
+
+def depolarizing(ions, rate):
+    return [Channels(np.array([ions]), np.array([rate]), "test")]
+
+
+def dephasing(ion, rate):
+    return [Channels(np.array([[ion]]), np.array([rate]), "test", True)]
 
 
 def random_events(trap, rng, length=14, is_noisy=True):
@@ -43,13 +50,11 @@ def random_events(trap, rng, length=14, is_noisy=True):
         if trap.noise.detuning:
             between.append(Precession(pair[1], 0.3))
         if kind < 2 and trap.has_pulses:
-            events.append(
-                trap.pulse(trap.interaction.gate(angle / 2), range(size))._replace(seconds=0.4)
-            )
+            events.append(trap.pulse(angle / 2)._replace(seconds=0.4))
         elif kind < 4 and trap.pair_gate == "rzz":
-            events.append(Action(RZZGate(angle), pair))
+            events.append(trap.pairwise(pair, angle))
         elif kind < 4 and trap.pair_gate == "cx":
-            between = [Action(CXGate(), pair), *between] + [Action(CXGate(), pair)] * (kind > 0)
+            between = [cx := trap.pairwise(pair, None), *between] + [cx] * (kind > 0)
         events += between
     return events + [Action(RXGate(rng.normal()), [ion]) for ion in range(size)]
 
@@ -58,7 +63,7 @@ def probabilities(events, trap, detunings, drift):
     size, letters = trap.num_ions, "XX" if trap.entangler == "ms" else "ZZ"
     state = DensityMatrix.from_int(0, 2**size)
     for event in events:
-        if isinstance(event, Pulse):
+        if isinstance(event, Entangling) and event.is_pulse:
             angles = event.theta * (1 + drift) * trap.interaction.couplings
             terms = [(letters, pair, angles[pair]) for pair in combinations(range(size), 2)]
             terms += [("Z", [ion], tau * hz * event.seconds) for ion, hz in enumerate(detunings)]
@@ -71,13 +76,12 @@ def probabilities(events, trap, detunings, drift):
             if event.is_dephasing:
                 error = pauli_error([("Z", rate), ("I", 1 - rate)])
             state = state.evolve(error.to_quantumchannel(), event.ions[0].tolist())
+        elif isinstance(event, Action):
+            state = state.evolve(event.operation, event.ions)
+        elif event.name == "rzz":
+            state = state.evolve(RZZGate((1 + drift) * event.theta), event.ions)
         else:
-            gate, ions = event.operation, event.ions
-            state = state.evolve(gate, ions)
-            if gate.name == "rzz":
-                state = state.evolve(RZZGate(drift * gate.params[0]), ions)
-            elif gate.name == "cx":
-                state = state.evolve(RZXGate(-drift * pi / 2), ions)
+            state = state.evolve(CXGate(), event.ions).evolve(RZXGate(-drift * pi / 2), event.ions)
     return state.probabilities()
 
 
@@ -88,7 +92,7 @@ def make_trap(size, entangler, **drifts):
 
 def assert_sampled(events, trap, wanted, shots):
     trajectories = batches.Trajectories(events, trap, trap.num_ions)
-    outcomes = trajectories.sample(shots, np.random.default_rng(1), lambda share: None)
+    outcomes = trajectories.sample(shots, np.random.default_rng(1))
     assert_counts_match(dict(enumerate(np.bincount(outcomes))), dict(enumerate(wanted)))
 
 
@@ -125,6 +129,6 @@ def test_drifts(entangler):
 def test_large_states_go_to_aer(monkeypatch):
     monkeypatch.setattr(batches, "_MOST_IONS_FOR_NUMPY", 0)
     trap = make_trap(2, "cx")
-    events = [Action(XGate(), [0]), Action(CXGate(), [0, 1]), *dephasing(0, 0.5)]
+    events = [Action(XGate(), [0]), trap.pairwise([0, 1], None), *dephasing(0, 0.5)]
     events += [Action(HGate(), [1]), *dephasing(1, 0.25), Action(HGate(), [1])]
     assert_sampled(events, trap, [0, 0.25, 0, 0.75], 150)

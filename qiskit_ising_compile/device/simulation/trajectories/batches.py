@@ -2,16 +2,17 @@
 
 from __future__ import annotations
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.synthesis import OneQubitEulerDecomposer
 
-from ....synthesis import Indices, one_thread
+from ....basics import Indices
+from ....progress import advance, part
+from ....synthesis import one_thread
 from ....trap.events import Event
-from ....trap.noise import drifts
 from ....trap.trap import Trap
 from .. import on_aer
 from .effects import into_layers, to_effects
@@ -42,11 +43,9 @@ class Trajectories:
         return len(self._layers) * (_TO_PREPARE + (1 + shots * self._errors.chance) * row)
 
     @one_thread()
-    def sample(
-        self, shots: int, rng: np.random.Generator, advance: Callable[[float], object]
-    ) -> Indices:
-        """The bits of all ions in each shot. ``advance`` hears of each share of the work."""
-        errors, has_drifts = self._errors, any(drifts(self._trap.noise))
+    def sample(self, shots: int, rng: np.random.Generator) -> Indices:
+        """The bits of all ions in each shot."""
+        errors, has_drifts = self._errors, self._trap.noise.drifts
         # Shots with no error and no drift are alike, and share the first row.
         alike = 0 if has_drifts else int(rng.binomial(shots, 1 - errors.chance))
         repeats = np.ones(shots - alike, int)
@@ -59,10 +58,10 @@ class Trajectories:
 
         numbers = sum(len(effect.ions) for effect in self._effects) + int(8 * errors.mean)
         numbers += len(self._layers) * self._num_ions**2
-        outcomes = [
-            self._batch(strikes[rows], repeats[rows], rng, lambda n: advance(n / len(repeats)))
-            for rows in _slices(len(repeats), min(_MOST_NUMBERS // numbers, _MOST_ROWS))
-        ]
+        outcomes = []
+        for rows in _slices(len(repeats), min(_MOST_NUMBERS // numbers, _MOST_ROWS)):
+            with part(len(repeats[rows]) / len(repeats)):
+                outcomes.append(self._batch(strikes[rows], repeats[rows], rng))
         return rng.permutation(np.concatenate(outcomes))
 
     def _batch(
@@ -70,7 +69,6 @@ class Trajectories:
         num_strikes: Indices,
         repeats: Indices,
         rng: np.random.Generator,
-        count_rows: Callable[[float], object],
     ) -> Indices:
         """The outcomes of one row after another, each of which stands for ``repeats`` shots."""
         pending = Pending(self._trap, self._num_ions, len(repeats), rng)
@@ -83,17 +81,17 @@ class Trajectories:
             if uses_aer:
                 circuit = _as_circuit(parts, self._num_ions, flips[rows].item())
                 outcomes.append(np.array(on_aer.run(circuit, shots.item(), on_aer.draw_seed(rng))))
-                count_rows(1)
+                advance(1 / len(repeats))
                 continue
-            share = len(shots) / (len(layers) - 1)
+            share = len(shots) / len(repeats) / (len(layers) - 1)
             states = prepared(parts[0].mixers, parts[1], self._num_ions)
             for before, layer in pairwise(parts[1:]):
                 states = evolved(states, before.mixers, layer)
-                count_rows(share)
+                advance(share)
             outcomes.append(
                 sample(states, parts[-1].mixers, shots, rng) ^ flips[rows].repeat(shots)
             )
-            count_rows(share)
+            advance(share)
         return np.concatenate(outcomes)
 
 

@@ -19,8 +19,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ....circuit.gate import FULL_ANGLE
-from ....trap.events import Action, Channels, Event, Precession, Pulse
-from ....trap.noise import drifts
+from ....trap.events import Action, Channels, Entangling, Event, Precession
 from ....trap.trap import Trap
 from ..precession import with_precession
 from .errors import DEPOLARIZING, Channel, Errors, X, Z
@@ -67,7 +66,7 @@ class Ising(NamedTuple):
     """A ZZ pulse."""
 
     ions: Sequence[int]
-    pulse: Pulse
+    pulse: Entangling
 
 
 class Parity(NamedTuple):
@@ -91,10 +90,13 @@ def to_effects(events: Iterable[Event], trap: Trap, num_ions: int) -> tuple[list
         elif isinstance(event, Precession):
             kind = Tilt if is_ms else Shift
             found.add(kind([event.ion], seconds=event.seconds))
-        elif isinstance(event, Pulse):
-            found.add(Ising(range(num_ions), event))
+        elif isinstance(event, Action):
+            gate = event.operation.to_matrix()
+            found.add(_one_ion_effect(event.ions, _HADAMARD @ gate @ _HADAMARD if is_ms else gate))
+        elif event.is_pulse:
+            found.add(Ising(event.ions, event))
         else:
-            found.gate(event)
+            found.add(Parity(event.ions) if event.name == "cx" else Pair(event.ions, event.theta))
     basis = [Mixer([ion], _HADAMARD) for ion in range(num_ions) if is_ms]
     return [*basis, *_with_lone_cx_written_out(found.effects, trap), *basis], Errors(found.noise)
 
@@ -136,20 +138,8 @@ class _Effects:
                     self.effects.append(Site([ion], len(self.effects)))
             self.noise.append(([self._open_sites[ion] for ion in ions], rate, pauli))
 
-    def gate(self, action: Action) -> None:
-        operation, ions = action.operation, list(action.ions)
-        if operation.name == "cx":
-            self.add(Parity(ions))
-        elif operation.name == "rzz":
-            self.add(Pair(ions, operation.params[0]))
-        else:
-            matrix = operation.to_matrix()
-            self.add(
-                _one_ion_effect(ions, _HADAMARD @ matrix @ _HADAMARD if self._is_ms else matrix)
-            )
 
-
-def _one_ion_effect(ions: list[int], matrix: NDArray[np.inexact]) -> Effect:
+def _one_ion_effect(ions: Sequence[int], matrix: NDArray[np.inexact]) -> Effect:
     (upper_left, upper_right), (lower_left, lower_right) = matrix.tolist()
     if abs(upper_right) < 1e-12:
         return Shift(ions, cmath.phase(lower_right / upper_left))
@@ -162,7 +152,7 @@ def _with_lone_cx_written_out(effects: list[Effect], trap: Trap) -> list[Effect]
     """A CX with no partner is a coupling between two mixers. Under a pulse drift, none has one."""
     if trap.pair_gate != "cx":
         return effects
-    paired = set() if drifts(trap.noise)[1] else _paired_cx(effects)
+    paired = set() if trap.noise.pulse_drift else _paired_cx(effects)
     written: list[Effect] = []
     for position, effect in enumerate(effects):
         if isinstance(effect, Parity) and position not in paired:

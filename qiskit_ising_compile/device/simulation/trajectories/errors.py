@@ -12,7 +12,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from ....synthesis import Indices
+from ....basics import Indices
 
 X, Z = 1, 2
 """The bits of a Pauli's number."""

@@ -13,9 +13,8 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from ....synthesis import Floats, Indices
-from ....trap.events import Pulse
-from ....trap.noise import drifts
+from ....basics import Floats, Indices
+from ....trap.events import Entangling
 from ....trap.trap import Trap
 from .effects import Effect, Ising, Mixer, Pair, Shift, Site, Tilt
 from .errors import Strikes, X, Z
@@ -31,7 +30,7 @@ class Pending:
         self._signs = np.ones(shape)  # −1 for a flip.
         self._phases = np.zeros(shape)
         self._matrices: dict[int, Amplitudes] = {}
-        detuning, pulse_drift = drifts(trap.noise)
+        detuning, pulse_drift = trap.noise.detuning, trap.noise.pulse_drift
         self._frequencies = (
             rng.normal(0, math.tau * detuning, shape) if detuning else np.zeros(shape)
         )
@@ -46,7 +45,7 @@ class Pending:
         """Take the effects of one layer, and hand over what the state vectors need of them."""
         signs, phases = self._signs, self._phases
         angles: _Angles = defaultdict(lambda: np.zeros(signs.shape[1]))
-        pulses: list[tuple[Pulse, Floats]] = []
+        pulses: list[tuple[Entangling, Floats]] = []
         for effect in effects:
             ion = effect.ions[0]
             if isinstance(effect, Site):
@@ -93,7 +92,7 @@ class Pending:
         self._matrices[ion] = gate[:, :1] * upper + gate[:, 1:] * lower
         self._phases[ion], self._signs[ion] = 0, 1
 
-    def _add_pulses(self, pulses: Sequence[tuple[Pulse, Floats]], angles: _Angles) -> None:
+    def _add_pulses(self, pulses: Sequence[tuple[Entangling, Floats]], angles: _Angles) -> None:
         played = np.array([pulse.theta * pulse.couplings for pulse, _ in pulses])
         signs = np.array([signs for _, signs in pulses])
         for ion in range(len(self._signs)):

@@ -12,7 +12,7 @@ from typing import NamedTuple, TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from ....synthesis import Floats, Indices
+from ....basics import Floats, Indices
 
 Amplitudes: TypeAlias = NDArray[np.complex64]
 Mixers: TypeAlias = dict[int, Amplitudes]

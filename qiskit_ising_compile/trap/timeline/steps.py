@@ -8,10 +8,11 @@ import numpy as np
 from qiskit.circuit import QuantumCircuit
 from qiskit.exceptions import QiskitError
 
-from ..synthesis import Floats
-from .clock import CLASSICAL, timed
-from .commands import Routine, check_unrolled_size, each_round
-from .trap import Trap
+from ...basics import Floats
+from ..clock import CLASSICAL, timed
+from ..commands import Routine, check_unrolled_size, each_round
+from ..events import Entangling
+from ..trap import Trap
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,24 +33,26 @@ class Step:
     """Where a measurement is stored."""
     phase: float | None = None
     """Of ``"global_r"``, which is Qiskit's R(angle, phase) on every ion."""
-    # A pulse's J. It is no field, so that `asdict` of a step stays plain numbers.
-    native: InitVar[Floats | None] = None
+    # It is no field, so that `asdict` of a step stays plain numbers.
+    event: InitVar[Entangling | None] = None
 
-    def __post_init__(self, native: Floats | None) -> None:
-        object.__setattr__(self, "native", native)
+    def __post_init__(self, event: Entangling | None) -> None:
+        object.__setattr__(self, "event", event)
 
     @property
     def couplings(self) -> Floats | None:
         """A pulse's n × n RZZ angles, or RXX angles if it is ``ms``. None for any other step."""
-        native = vars(self).get("native")
-        return None if native is None else self.angle * native
+        event = event_of(self)
+        return event.theta * event.couplings if event and event.is_pulse else None
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Step) or astuple(self) != astuple(other):
             return False
-        mine, theirs = self.couplings, other.couplings
-        # A pulse from an old pickle does not know its couplings.
-        return mine is None or theirs is None or np.array_equal(mine, theirs)
+        return np.array_equal(np.asarray(self.couplings), np.asarray(other.couplings))
+
+
+def event_of(step: Step) -> Entangling | None:
+    return vars(step)["event"]
 
 
 def timeline(circuit: QuantumCircuit, trap: Trap) -> tuple[list[Step], float]:
@@ -95,7 +98,7 @@ def _write(
                     duration=command.duration,
                     clbit=outermost.find_bit(*command.clbits).index if is_measure else None,
                     phase=command.phase,
-                    native=command.pulse.couplings if command.pulse else None,
+                    event=command.entangling,
                 )
             )
     return offset + (routine.seconds - origin)

@@ -2,12 +2,14 @@
 
 from __future__ import annotations
 
+import io
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 BLUE, ORANGE, DARK, LIGHT = "#0072b2", "#d55e00", "#33373d", "#e9ecef"
 MOST_LABELS = 40
 _LOWERINGS = {
@@ -43,3 +45,9 @@ def new_figure(width: float, height: float) -> Figure:
     figure = pyplot.figure(figsize=(width, height), layout="constrained")
     pyplot.close(figure)
     return figure
+
+
+def picture_bytes(figure: Figure, suffix: str) -> bytes:
+    file = io.BytesIO()
+    figure.savefig(file, format=suffix[1:], dpi=150)
+    return file.getvalue()

@@ -6,10 +6,10 @@ from collections import defaultdict
 from collections.abc import Iterable
 from typing import TYPE_CHECKING
 
-from ..circuit.global_rotation import GLOBAL_R
-from ..trap.timeline import Step
-from ..trap.timing import FRAME_CHANGES, time_unit
-from .plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, lowering_style, new_figure
+from ...circuit.global_rotation import GLOBAL_R
+from ...plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, lowering_style, new_figure
+from ..timing import FRAME_CHANGES, time_unit
+from .steps import Step
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure

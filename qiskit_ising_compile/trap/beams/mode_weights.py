@@ -11,9 +11,9 @@ from functools import lru_cache
 
 import numpy as np
 
-from ..circuit.gate import FULL_ANGLE
-from ..synthesis import Floats, Indices
-from .modes import Modes
+from ...basics import Floats, Indices
+from ...circuit.gate import FULL_ANGLE
+from ..modes import Modes
 
 _PLAYABLE = 1e-8
 """The share of their largest by which angles may differ from those of their weights."""

@@ -2,34 +2,24 @@
 
 from __future__ import annotations
 
-import csv
-import io
 import json
 import math
-import os
-import uuid
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 from qiskit.circuit import QuantumCircuit
 
-from ..circuit.layout import Positions, positions_of
-from ..circuit.reports import total_miss
-from ..synthesis import Labels
-from ..trap.mode_weights import weights_of
-from ..trap.timeline import Step, timeline
-from ..trap.trap import Trap
-from .backend import TrappedIonBackend, drives_of
-from .job import playable
-from .timeline_plot import plot_timeline
-from .trap_file import trap_keys
+from ...circuit.layout import layout_of
+from ...circuit.reports import total_miss
+from ...files import csv_bytes
+from ...plot_style import PLOT_SUFFIXES, picture_bytes
+from ...synthesis import Labels
+from ..trap import Trap
+from ..trap_file import trap_keys
+from .plot import plot_timeline
+from .steps import Step, event_of, timeline
 
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
-
-PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 TIMELINE_SUFFIXES = (".csv", ".json", *PLOT_SUFFIXES)
 _QAOA_KEY = "ising_qaoa"
 FROM_ZEROS = "It may match the input only from all zeros, or only in measured counts."
@@ -74,50 +64,49 @@ def qaoa_metadata(
     return {_QAOA_KEY: {"gammas": [*gammas], "betas": [*betas]}, "ising_labels": json.loads(names)}
 
 
-def timeline_bytes(
-    circuit: QuantumCircuit, backend: TrappedIonBackend, suffix: str, has_rotations: bool
-) -> bytes:
+def timeline_bytes(circuit: QuantumCircuit, trap: Trap, suffix: str, has_rotations: bool) -> bytes:
     """``has_rotations`` says that the circuit was compiled with ``rotations=True``."""
-    trap = backend.target.trap
-    steps, phase = timeline(playable(circuit, trap), trap)
+    steps, phase = timeline(circuit, trap)
     if suffix in PLOT_SUFFIXES:
         return picture_bytes(plot_timeline(steps), suffix)
     if suffix == ".csv":
         return csv_bytes(_table(steps, trap))
-    document = _document(circuit, backend, steps, phase, [FROM_ZEROS] * has_rotations)
+    document = _document(circuit, trap, steps, phase, [FROM_ZEROS] * has_rotations)
     return f"{json.dumps(document, allow_nan=False)}\n".encode()
 
 
 def _table(steps: list[Step], trap: Trap) -> Iterator[Iterable[object]]:
     """On a trap with modes, a pulse has their weights. Only a plain one has an angle too."""
-    num_modes = len(trap.modes.frequencies) if trap.modes and trap.has_pulses else 0
+    plain = trap.interaction.couplings
+    num_modes = len(trap.beams.weights(plain)) * trap.has_pulses
     yield *_COLUMNS, *(f"mode {mode}" for mode in range(num_modes))
     for step in steps:
         row, weights = _row(step) | {"ions": " ".join(map(str, step.ions))}, [None] * num_modes
-        if trap.modes and (couplings := step.couplings) is not None:
-            weights = np.asarray(weights_of(trap.modes, couplings)).tolist()
-            if not np.allclose(couplings, trap.interaction.couplings * (step.angle or 0), 1e-9, 0):
-                row["angle"] = None
+        if (event := event_of(step)) and event.is_pulse:
+            weights = (event.theta * trap.beams.weights(event.couplings)).tolist()
+            row["angle"] = step.angle if event.couplings is plain else None
         yield *row.values(), *weights
 
 
 def _document(
     circuit: QuantumCircuit,
-    backend: TrappedIonBackend,
+    trap: Trap,
     steps: list[Step],
     phase: float,
     notes: list[str],
 ) -> dict[str, Any]:
     rows = [_row(step) for step in steps]
     meanings = {step.name: _MEANINGS[step.name] for step in steps}
-    pulses = {k: each for k, step in enumerate(steps) if (each := step.couplings) is not None}
-    for k, couplings in pulses.items():
-        rows[k]["couplings"] = (couplings + 0.0).tolist()
-    if backend.modes is not None:
+    events = ((row, event_of(step)) for row, step in zip(rows, steps, strict=True))
+    pulses = [(row, event) for row, event in events if event and event.is_pulse]
+    for row, event in pulses:
+        row["couplings"] = (event.theta * event.couplings + 0.0).tolist()
+    if trap.beams.can_shape:
         meanings["drive"] = _DRIVE
-        for k, drive in zip(pulses, drives_of(backend, [steps[k] for k in pulses]), strict=True):
+        drives = trap.beams.drives([event for _, event in pulses])
+        for (row, _), drive in zip(pulses, drives, strict=True):
             tones = {"frequencies": drive.frequencies, "amplitudes": drive.amplitudes}
-            rows[k]["drive"] = {name: values.tolist() for name, values in tones.items()}
+            row["drive"] = {name: values.tolist() for name, values in tones.items()}
     if qaoa := circuit.metadata.get(_QAOA_KEY):
         meanings["qaoa"] = _QAOA
     return {
@@ -127,8 +116,8 @@ def _document(
         "meanings": meanings,
         "notes": ["Ions count from 0. Play steps that start together in their order.", *notes],
         "num_ions": circuit.num_qubits,
-        "native": None if backend.native is None else backend.native.tolist(),
-        "trap": trap_keys(backend.target.trap, backend.noise),
+        "native": None if trap.native is None else trap.native.tolist(),
+        "trap": trap_keys(trap),
         "qaoa": qaoa,
         "labels": circuit.metadata.get("ising_labels"),
         "layout": layout_of(circuit),
@@ -140,36 +129,3 @@ def _document(
 
 def _row(step: Step) -> dict[str, object]:
     return {column: getattr(step, column) for column in _COLUMNS}
-
-
-def layout_of(circuit: QuantumCircuit) -> dict[str, list[int]]:
-    """The ion of each of the input's qubits, at the ``start`` and at the ``end``."""
-    start, end, count = positions_of(circuit) or Positions.unmoved(circuit.num_qubits)
-    return {"start": [*start[:count]], "end": [*end[:count]]}
-
-
-def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
-    text = io.StringIO()
-    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
-    # Excel takes a file for UTF-8 only if it has a byte-order mark.
-    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
-
-
-def picture_bytes(figure: Figure, suffix: str) -> bytes:
-    file = io.BytesIO()
-    figure.savefig(file, format=suffix[1:], dpi=150)
-    return file.getvalue()
-
-
-def write_whole(path: Path, content: bytes) -> None:
-    """Whole or not at all."""
-    path = Path(os.path.realpath(path))  # A link keeps pointing at the file.
-    partial = path.with_name(f".{uuid.uuid4().hex}.ising-compile.partial")
-    try:
-        partial.write_bytes(content)
-        if path.exists():
-            partial.chmod(path.stat().st_mode)
-        partial.replace(path)
-    finally:
-        if partial.exists():
-            partial.unlink()

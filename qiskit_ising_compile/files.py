@@ -1,0 +1,41 @@
+"""Bytes as text, and tables as bytes, for every file that the package reads or writes."""
+
+from __future__ import annotations
+
+import csv
+import io
+import os
+import uuid
+from collections.abc import Iterable
+from pathlib import Path
+
+_ENCODINGS = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252")
+
+
+def as_text(data: bytes, encoding: str | None = None) -> str:
+    from charset_normalizer import from_bytes
+
+    choices = [encoding] if encoding else [*_ENCODINGS]
+    if (best := from_bytes(data, cp_isolation=choices, threshold=1.0).best()) is None:
+        raise ValueError(f"the file is not text in {', '.join(choices)}. Save it as UTF-8.")
+    return str(best)
+
+
+def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:
+    text = io.StringIO()
+    csv.writer(text, quoting=csv.QUOTE_NONNUMERIC).writerows(rows)
+    # Excel takes a file for UTF-8 only if it has a byte-order mark.
+    return text.getvalue().encode("ascii" if text.getvalue().isascii() else "utf-8-sig")
+
+
+def write_whole(path: Path, content: bytes) -> None:
+    """Whole or not at all."""
+    path = Path(os.path.realpath(path))  # A link keeps pointing at the file.
+    partial = path.with_name(f".{uuid.uuid4().hex}.ising-compile.partial")
+    try:
+        partial.write_bytes(content)
+        if path.exists():
+            partial.chmod(path.stat().st_mode)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)

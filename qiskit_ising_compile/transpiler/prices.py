@@ -1,0 +1,175 @@
+"""Local prices: what the compiler takes one block to add to the estimate, or to the objective.
+
+They know no physics. The beams say how long an operation lasts, and the noise how a sample errs.
+"""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from ..basics import Floats, Mask
+from ..circuit.gate import FULL_ANGLE
+from ..synthesis import Cost, as_cost, count_flips, price, rounded
+from ..trap.events import MISS_HAZARD, Entangling, Waiting
+from ..trap.schedule import after_gate
+from ..trap.trap import Trap
+from .blocks.plan import Plan
+
+_TIE = 1e-15
+"""Each operation errs this much more, so that the fewest win where nothing else errs."""
+
+
+class Rates(NamedTuple):
+    """The price of an entangling operation, in parts."""
+
+    each: float = 0.0
+    strength: float = 0.0
+    exposure: float = 0.0
+    second: float = 0.0
+
+    def of(self, strengths: Any, exposures: Any, seconds: Any) -> Any:
+        return (
+            self.each
+            + self.strength * strengths
+            + self.exposure * exposures
+            + self.second * seconds
+        )
+
+
+@dataclass(frozen=True, kw_only=True)
+class Prices:
+    trap: Trap
+    pulse: Rates
+    """With the layer of flips that follows it."""
+    pair: Rates | None
+    """For a pairwise gate, if the trap offers both kinds."""
+    cost: Cost
+    """The straight line that guides a search for pulses, with the prices of a flip and a miss."""
+    detuning: float = 0.0
+    """For each ion's (Σ_p t_p P_pi)², with t in seconds."""
+    echo_flip: float | None = None
+    """For an X that echoes, on a trap whose flips are Z gates, which do not."""
+
+    def price(self, plan: Plan) -> float:
+        value = self._by_pulse(plan, self._of_pulses).sum()
+        value += price(self.cost, 0, 0, count_flips(plan.signs), plan.miss)
+        if self.pair:
+            value += self._of_gates(self.pair, plan.pair_sizes).sum()
+        if self.detuning and self.echo_flip is not None:
+            value += self.echo_flip * len(plan.refocused) * plan.signs.shape[1]
+            value += self.detuning * self._squared_seconds_across(plan)
+        elif self.detuning:
+            value += self.detuning * np.square(self.seconds(plan) @ plan.signs).sum()
+        return float(value)
+
+    def rank(self, plan: Plan) -> tuple[float, ...]:
+        """Among blocks of one price, the weakest, the shortest, the fewest flips."""
+        strength = round(plan.sizes.sum() / FULL_ANGLE, 10)
+        return rounded(self.price(plan)), strength, len(plan.sizes), count_flips(plan.signs)
+
+    def seconds(self, plan: Plan) -> Floats:
+        """How long the ions stay in each row of signs."""
+        return _flip_seconds(self.trap, self.trap.num_ions / 4) + self.pulse_seconds(plan)
+
+    def pulse_seconds(self, plan: Plan) -> Floats:
+        return self._by_pulse(plan, self.trap.beams.seconds)
+
+    def is_worth_a_gate(self, angles: Floats) -> Mask:
+        """Where missing an angle costs more than a pairwise gate does."""
+        if self.pair is None or self.cost.miss is None:
+            return (angles != 0) & (self.pair is not None)
+        return self.cost.miss * angles**2 > self._of_gates(self.pair, np.abs(angles))
+
+    def _by_pulse(self, plan: Plan, measure: Callable[[Any, Floats], Any]) -> Floats:
+        values = measure(plan.sizes, self.trap.interaction.couplings)
+        for index, couplings in plan.shaped.items():
+            values[index] = measure(plan.sizes[index], couplings)
+        return values
+
+    def _of_pulses(self, sizes: Any, couplings: Floats) -> Any:
+        rates, beams = self.pulse, self.trap.beams
+        exposures = beams.exposure(sizes, couplings) if rates.exposure else 0
+        seconds = beams.seconds(sizes, couplings) if rates.second else 0
+        return rates.of(sizes / FULL_ANGLE, exposures, seconds)
+
+    def _of_gates(self, rates: Rates, sizes: Floats) -> Floats:
+        seconds = self.trap.beams.pair_seconds(sizes)
+        return rates.of(sizes / FULL_ANGLE, seconds / self.trap.timing.pair, seconds)
+
+    def _squared_seconds_across(self, plan: Plan) -> float:
+        """Under XX pulses: the precession left at the end, and what each pulse turns out of reach
+        of a later echo. The pulses are taken as unrelated, and J as 1."""
+        reversals = np.searchsorted(plan.refocused, np.arange(len(plan.sizes)), "right")
+        seconds, size = (-1.0) ** reversals * self.pulse_seconds(plan), plan.signs.shape[1]
+        turned = (np.cumsum(seconds) - seconds / 2) * plan.sizes
+        return size * (seconds.sum() ** 2 + (size - 1) * turned @ turned)
+
+
+def prices_of(trap: Trap, objective: str | Cost | None, approximate: bool) -> Prices:
+    """An objective of None is the expected error, or without noise the number of pulses."""
+    size, errors = trap.num_ions, _of_errors(trap)
+    if objective is None and trap.noise:
+        prices = errors
+    elif objective == "duration":
+        layer = _flip_seconds(trap, 0)
+        prices = _prices(
+            trap, Rates(layer, second=1), Rates(second=1), _flip_seconds(trap, 1) - layer
+        )
+    else:
+        cost = as_cost(objective or "pulses", size)
+        rates = Rates(cost.pulse, cost.strength)
+        prices = replace(_prices(trap, rates, rates, cost.flip), cost=cost)
+    typical = 1, 1 / size, size / 4  # A pulse, its strength and its flips, as a QAOA layer has.
+    if approximate and prices.cost.miss is None and (error := price(errors.cost, *typical)) > _TIE:
+        miss = MISS_HAZARD * price(prices.cost, *typical) / error
+        return replace(prices, cost=replace(prices.cost, miss=miss))
+    return prices
+
+
+def _prices(trap: Trap, pulse: Rates, pair: Rates, flip: float) -> Prices:
+    """The search charges every pulse as the shortest one, and its strength on top of that."""
+    weakest, slope = trap.pulse(0.0), trap.num_ions * trap.timing.pulse_per_ion
+    least = pulse.of(0, weakest.exposure, weakest.seconds)
+    cost = Cost(pulse=least, strength=pulse.of(1, 1, slope) - pulse.each, flip=flip)
+    return Prices(trap=trap, pulse=pulse, pair=pair if trap.pair_gate else None, cost=cost)
+
+
+def _of_errors(trap: Trap) -> Prices:
+    """In units of −ln of the chance of no error."""
+    noise, size = trap.noise, trap.num_ions
+    moment = trap.timing.pair
+    second = size * noise.hazard(Waiting([0], [moment])) / moment
+
+    def rates(sample: Entangling, layer: float) -> Rates:
+        none, full = (noise.hazard(sample._replace(exposure=each)) for each in (0.0, 1.0))
+        return Rates(none + layer + _TIE, exposure=full - none, second=second)
+
+    gate, seconds = sum(each.hazard for each in after_gate(noise, 0)), _flip_seconds(trap, 0)
+    flip = gate + second * (_flip_seconds(trap, 1) - seconds)
+    layer = second * seconds + _num_global_rotations(trap) * size * gate
+    is_xx = trap.entangler == "ms"
+    if is_xx and trap.addressing == "full":
+        flip = layer = 0.0  # Its flips are Z gates, which are free.
+    pulse, pair = rates(trap.pulse(FULL_ANGLE), layer), rates(trap.pairwise([0, 1], None), 0)
+    # Δ Hz turn an ion by 2π·Δ·t, and a turn by φ has the infidelity (φ/2)².
+    detuning, echo_flip = (math.pi * noise.detuning) ** 2, gate if is_xx else None
+    return replace(_prices(trap, pulse, pair, flip), detuning=detuning, echo_flip=echo_flip)
+
+
+def _flip_seconds(trap: Trap, num_flips: float) -> float:
+    """Of the layer of flips between two pulses, as a straight line in their number."""
+    timing = trap.timing
+    if trap.addressing == "full":
+        return timing.flip
+    turns = 1 + (num_flips - 1) / (timing.beams or math.inf)  # The flips take turns at the beams.
+    return turns * timing.z_flip + _num_global_rotations(trap) * timing.flip
+
+
+def _num_global_rotations(trap: Trap) -> int:
+    """In a layer of flips. Two make X gates of addressed Zs, which an XX pulse does not need."""
+    return 2 * (trap.addressing == "z" and trap.entangler != "ms")

@@ -1,0 +1,58 @@
+"""Beams of one tone. Other kinds replace what they do differently."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...basics import Floats
+from ...circuit.gate import FULL_ANGLE
+from ...circuit.interaction import Interaction
+from ..drives import Drive
+from ..events import Entangling
+from ..timing import Timing
+
+Sizes = Floats | float
+"""|θ| of one operation, or of several."""
+
+
+@dataclass(frozen=True, eq=False)
+class Beams:
+    """A *plain* pulse has the interaction's own J. A *shaped* one has another."""
+
+    interaction: Interaction
+    timing: Timing
+
+    can_shape = False
+
+    def plays(self, couplings: Floats) -> bool:
+        """Whether one pulse can have this J."""
+        return couplings is self.interaction.couplings
+
+    def strength(self, sizes: Sizes, couplings: Floats) -> Any:
+        return sizes / FULL_ANGLE
+
+    def seconds(self, sizes: Sizes, couplings: Floats) -> Any:
+        """How long pulses of this J last."""
+        needed = sizes / FULL_ANGLE * self.interaction.num_ions * self.timing.pulse_per_ion
+        return np.maximum(needed, self.timing.shortest_pulse)
+
+    def exposure(self, sizes: Sizes, couplings: Floats) -> Any:
+        """The strength of a plain pulse that errs as much: one as strong, or as long."""
+        full = self.interaction.num_ions * self.timing.pulse_per_ion
+        return np.maximum(self.strength(sizes, couplings), self.seconds(sizes, couplings) / full)
+
+    def pair_seconds(self, sizes: Sizes) -> Any:
+        return np.maximum(sizes / FULL_ANGLE * self.timing.pair, self.timing.shortest_pulse)
+
+    def weights(self, couplings: Floats) -> Floats:
+        """What a report or a table gives as the shape of a pulse: a weight for each mode."""
+        return np.zeros(0)
+
+    def drives(self, events: Sequence[Entangling]) -> list[Drive]:
+        raise ValueError(
+            "Only a trap with modes has drives. Give TrappedIonBackend modes=Modes(...)."
+        )
