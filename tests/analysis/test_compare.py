@@ -436,7 +436,7 @@ def test_the_bar_moves_with_the_shots_and_ends_full(threads, monkeypatch):
     monkeypatch.setattr(Progress, "advance", lambda self, task, share: shares.append(share))
     with ThreadPoolExecutor(2) as executor:
         sweep(executor=executor if threads else None)
-    assert sum(shares) == pytest.approx(len(NOISES))
+    assert sum(shares) == pytest.approx(1)
     assert max(shares) <= 1 / 4
 
 

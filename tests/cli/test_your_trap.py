@@ -160,7 +160,7 @@ def test_flags_override_the_file(run):
     assert "major=0.03" in run("graph", "--trap", "noisy", "--noise", "0.03")
     assert "native is for 4 ions" in run("graph", "--trap", "trap", "--ions", "5", status=1)
     Path("trap").write_text("colour = 1\n" + TRAP)
-    assert "trap: unknown key 'colour'" in run("graph", "--trap", "trap", status=1)
+    assert "unknown field `colour`" in run("graph", "--trap", "trap", status=1)
 
 
 def test_an_approximate_result_says_its_miss(run):
