@@ -6,6 +6,7 @@ import math
 import sys
 from collections.abc import Collection
 from numbers import Integral, Real
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -52,3 +53,17 @@ def check_number(name: str, value: object, most: float = math.inf) -> None:
     if not 0 <= number <= min(most, sys.float_info.max):
         allowed = "finite and at least 0" if most == math.inf else f"from 0 to {most:g}"
         raise ValueError(f"{name} must be {allowed}, not {value!r:.40}.")
+
+
+def as_numbers(name: str, given: object, schema: Any) -> Floats:
+    """Finite numbers, nested as the schema says. NumPy alone would take True or "1" for one."""
+    import msgspec
+
+    try:
+        plain = msgspec.to_builtins(given, enc_hook=lambda array: array.tolist())
+        array = np.array(msgspec.convert(plain, schema), float)
+    except (AttributeError, ValueError) as error:
+        raise ValueError(f"{name} must be numbers, as {schema}: {error}") from None
+    if not (array.size and np.isfinite(array).all()):
+        raise ValueError(f"{name} must be finite numbers, not {' '.join(repr(given).split()):.60}.")
+    return array

@@ -9,7 +9,7 @@ from numbers import Real
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..basics import Floats, check_choice, check_integer, check_num_ions, check_number
+from ..basics import Floats, as_numbers, check_choice, check_integer, check_num_ions, check_number
 
 _ATOMIC_MASSES = {
     "9Be+": 9.012,
@@ -175,16 +175,15 @@ def check_positive(**values: float) -> None:
 
 
 def _rabi_frequencies(given: ArrayLike, num_ions: int) -> Floats:
-    rabi = np.asarray(given, object)
-    are_numbers = all(isinstance(each, Real) and not isinstance(each, bool) for each in rabi.flat)
-    if rabi.shape not in ((), (num_ions,)) or not are_numbers or not any(rabi.flat):
+    rabi = as_numbers("rabi_frequency", given, float | list[float])
+    if rabi.shape not in ((), (num_ions,)) or not rabi.any():
         raise ValueError(
             f"rabi_frequency must be one number above 0, or {num_ions} of them that are not all 0, "
             f"not {' '.join(repr(given).split()):.60}."
         )
     for each in filter(None, rabi.flat):
         check_positive(rabi_frequency=each)
-    return rabi.astype(float)
+    return rabi
 
 
 def _equilibrium(num_ions: int) -> Floats:

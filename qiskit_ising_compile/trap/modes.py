@@ -3,14 +3,13 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass, fields
-from numbers import Real
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..basics import Floats, check_num_ions
+from ..basics import Floats, as_numbers, check_num_ions
 from .ion_chain import CROSSED_355_NM_BEAMS, IonChain, check_positive
 
 _FARTHEST_FROM_ORTHONORMAL = 0.1
@@ -51,7 +50,10 @@ class Modes:
     ) -> None:
         check_positive(rabi_frequency=rabi_frequency)
         hertz = _positive("frequencies", frequencies)
-        columns, etas = _numbers("vectors", vectors, 2), _positive("lamb_dicke", lamb_dicke)
+        columns, etas = (
+            as_numbers("vectors", vectors, list[list[float]]),
+            _positive("lamb_dicke", lamb_dicke),
+        )
         _check_shapes(hertz, columns, etas)
         _check_distinct(hertz)
         arrays = {"frequencies": hertz, "vectors": _orthonormal(columns), "lamb_dicke": etas}
@@ -89,8 +91,7 @@ class Modes:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Modes):
             return NotImplemented
-        theirs = other.__getstate__()
-        return all(np.array_equal(own, theirs[name]) for name, own in self.__getstate__().items())
+        return all(np.array_equal(own, vars(other)[name]) for name, own in vars(self).items())
 
     def __hash__(self) -> int:
         return hash((self.frequencies.tobytes(), self.lamb_dicke.tobytes(), self.rabi_frequency))
@@ -102,37 +103,12 @@ class Modes:
             f"rabi_frequency={self.rabi_frequency:g}>"
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {field.name: getattr(self, field.name) for field in fields(self)}
-
     def __setstate__(self, state: dict[str, Any]) -> None:
         Modes.__init__(self, **state)  # Arrays come out of a pickle writeable.
 
 
-def _numbers(name: str, given: Any, num_axes: int) -> Floats:
-    kind = "a list of numbers" if num_axes == 1 else "a matrix with a row of numbers for each ion"
-    if not (isinstance(given, np.ndarray) and given.dtype.kind in "iuf"):
-        # As objects, since NumPy would read True or "1" as a number.
-        given = np.array(given, dtype=object)
-        for entry in given.flat:
-            if isinstance(entry, list | tuple | np.ndarray):
-                raise ValueError(f"{name} must be {kind}, but its rows differ in length.")
-            if isinstance(entry, bool) or not isinstance(entry, Real):
-                raise TypeError(f"{name} must be {kind}, but holds {entry!r:.60}.")
-    if given.ndim != num_axes or not given.size:
-        raise ValueError(f"{name} must be {kind}, not of shape {given.shape}.")
-    check_num_ions(len(given))
-    try:
-        array = np.array(given, dtype=float)
-    except OverflowError:
-        raise ValueError(f"{name} must be finite, but holds a number past any float.") from None
-    if not (finite := np.isfinite(array)).all():
-        raise ValueError(f"{name} must be finite, but holds {array[~finite][0]}.")
-    return array
-
-
 def _positive(name: str, given: ArrayLike) -> Floats:
-    array = _numbers(name, given, 1)
+    array = as_numbers(name, given, list[float])
     if array.min() <= 0:
         raise ValueError(f"{name} must be above 0, but mode {array.argmin()} has {array.min():g}.")
     return array
@@ -140,6 +116,7 @@ def _positive(name: str, given: ArrayLike) -> Floats:
 
 def _check_shapes(frequencies: Floats, vectors: Floats, lamb_dicke: Floats) -> None:
     num_ions, num_modes = vectors.shape
+    check_num_ions(num_ions)
     if num_modes != len(frequencies):
         raise ValueError(
             f"vectors has {num_modes} columns, but there are {len(frequencies)} frequencies. It "
