@@ -4,21 +4,26 @@ from __future__ import annotations
 
 import csv
 import io
+import math
 import os
 import uuid
 from collections.abc import Iterable
 from pathlib import Path
 
-_ENCODINGS = ("utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252")
+_ENCODINGS = ["ascii", "utf_8", "utf_16", "utf_16_le", "utf_16_be", "utf_32", "cp1252"]
+"""With ASCII among them, the search stops at a clean reading as UTF-8."""
 
 
-def as_text(data: bytes, encoding: str | None = None) -> str:
+def as_text(data: bytes) -> str:
     from charset_normalizer import from_bytes
 
-    choices = [encoding] if encoding else [*_ENCODINGS]
-    if (best := from_bytes(data, cp_isolation=choices, threshold=1.0).best()) is None:
-        raise ValueError(f"the file is not text in {', '.join(choices)}. Save it as UTF-8.")
-    return str(best)
+    # No threshold, since a table is no prose. A declared encoding may be from an earlier saving.
+    found = from_bytes(
+        data, threshold=math.inf, cp_isolation=_ENCODINGS, preemptive_behaviour=False
+    ).best()
+    if found is None:
+        raise ValueError("the file is not text in a usual encoding; save it as UTF-8 text.")
+    return str(found)
 
 
 def csv_bytes(rows: Iterable[Iterable[object]]) -> bytes:

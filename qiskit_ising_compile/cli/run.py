@@ -19,7 +19,9 @@ from ..basics import MAX_IONS, check_integer
 from ..circuit.layout import with_layout_recorded
 from ..device.backend import TrappedIonBackend, backend_of
 from ..device.job import MAX_SHOTS
-from ..formats.read import Problem, Reading, read_file
+from ..formats.file import File
+from ..formats.read import read_file
+from ..formats.table import Problem
 from ..formats.writers import files
 from ..formats.writers.program import Program
 from ..plot_style import PLOT_SUFFIXES
@@ -48,15 +50,17 @@ def run(flags: Namespace) -> tuple[str, dict[Path, bytes], dict[Path, Exception]
     if any(path.suffix.lower() in PLOT_SUFFIXES for path, *_ in outputs):
         load_pyplot().switch_backend("agg")  # Without matplotlib, this fails before the work.
 
-    problem, format, includes = _read(flags)
-    files.check_destinations(destinations, includes, "the input includes it")
+    file = File(flags.file, flags.format, flags.duplicates, flags.encoding, flags.instance)
+    try:
+        problem, format = read_file(file), str(file.meaning or file.format)
+    except (ValueError, OSError) as error:
+        raise ValueError(f"{flags.file}: {getattr(error, 'strerror', None) or error}") from error
+    files.check_destinations(destinations, file.includes, "the input includes it")
     outcome = _compile(problem, flags)
     contents, failures, tables = {}, {}, {}
     for path, _, render in outputs:
         suffix = path.suffix.lower()
-        is_sequence = path == flags.plot or (
-            path == flags.output and suffix in files.TABLE_SUFFIXES
-        )
+        is_sequence = path == flags.plot or (path == flags.output and suffix in files.TABLES)
         result = outcome.layer if outcome.layer and not is_sequence else outcome.result
         try:
             contents[path] = render(result, suffix)
@@ -66,13 +70,6 @@ def run(flags: Namespace) -> tuple[str, dict[Path, bytes], dict[Path, Exception]
     if flags.json:
         return as_json(outcome, tables, format, flags.method or "auto"), contents, failures
     return f"format: {format}, {as_text(outcome, tables)}", contents, failures
-
-
-def _read(flags: Namespace) -> Reading:
-    try:
-        return read_file(flags.file, flags.format, flags.duplicates, flags.encoding, flags.instance)
-    except (ValueError, OSError) as error:
-        raise ValueError(f"{flags.file}: {getattr(error, 'strerror', None) or error}") from error
 
 
 def _compile(problem: Problem, flags: Namespace) -> Outcome:

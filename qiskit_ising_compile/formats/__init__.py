@@ -1,5 +1,5 @@
 """Readers and writers of files. docs/reference/formats.md gives the rules.
 
-Start at ``read.py``. It asks ``detection.py`` for the format and calls a reader in ``circuits/``,
-``graphs/`` or ``energies/``, most of which stand on ``text/``. ``writers/`` goes the other way.
+Start at ``table.py``, which lists every format with its reader in ``circuits/``, ``graphs/`` or
+``energies/``. A reader takes the `File` of ``file.py``. ``writers/`` goes the other way.
 """

@@ -65,7 +65,7 @@ def test_a_symmetric_qubo_counts_each_pair_twice_under_its_own_sign(read, entrie
 @pytest.mark.parametrize("compress", [lzma.compress, gzip.compress, bz2.compress])
 def test_a_compressed_file_is_read_up_to_a_limit(read, refusal, monkeypatch, compress):
     content = b"# ObjectiveOffset 7\n2 2\n1 1 -2\n1 2 1.5\n"
-    limit = "qiskit_ising_compile.formats.text.decoding._MOST_UNPACKED"
+    limit = "qiskit_ising_compile.formats.file._MOST_UNPACKED"
     monkeypatch.setattr(limit, len(content))
     assert energies(read(compress(content))).tolist() == [7, 5, 7, 8]
     assert "unpacks past the limit" in refusal(compress(content + b"\n"))

@@ -33,7 +33,8 @@ def table(graph):
             for content in [
                 EDGES,
                 "2 3 3\n1 0 1.5\n1 2 -2",
-                "0 1 1,5\n1 2 −2\n2 3 3\n",
+                "0 1 1,5\n1 2 -2\n2 3 3\n",
+                "0 1 1,5\n1 2 −2\n2 3 3\n".encode("utf-8-sig"),
                 "0\t1\t1,5\n1\t2\t-2\n2\t3\t3\n",
                 "sep=;\nvon;nach;Gewicht\n0;1;1,500\n1;2;-2\n;;\n2;3;3;\n",
                 '"0","1","1,5"\n"1", "2", "-2"\n"2","3","3"\n',
@@ -127,6 +128,18 @@ def test_encodings_and_line_ends(read, encoding, newline):
     assert table(read(content)) == table(read(GSET))
 
 
+@pytest.mark.parametrize("mark", ["", "\ufeff"])
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-16-le", "utf-16-be"])
+@pytest.mark.parametrize("names", [["a", "b"], ["Köln", "Bern"], ["Омск", "Уфа"]])
+def test_the_encoding_of_a_single_line(read, mark, encoding, names):
+    assert list(read(f"{mark}{','.join(names)},1\n".encode(encoding))) == names
+
+
+def test_a_typographic_minus_is_read_once_the_encoding_is_named(read):
+    for encoding in ("utf-8", "utf-8-sig", "utf-16-le"):
+        assert read("0,1,−2".encode(encoding), encoding=encoding)[0][1]["weight"] == -2
+
+
 def test_names_in_a_code_page(read):
     with pytest.warns(UserWarning, match="--encoding"):
         assert list(read("Köln,Bern,1\n".encode("cp1252"))) == ["Köln", "Bern"]
@@ -165,7 +178,7 @@ def test_a_flag_settles_a_doubt(read, refusal, content, flags, edges):
     ("content", "start"),
     [
         ("# nothing\n", "the file holds no data"),
-        (b"PK\x03\x04\x14\x00", "the file is not text"),
+        (b"PK\x03\x04\x14\x00\x00\x00\x08\x00", "the file is not text"),
         ("4 3\n1 2 1\n2 3 1\n", "line 1: the header promises 3 edges, but 2 follow"),
         ("4 1\n1 2 1\n2 3 1\n", "line 1: the header promises 1 edges, but 2 follow"),
         ("4 3\n1 2 1\n2 3 1\n3 4", "line 4: 2 columns, where line 2 has 3"),
@@ -183,7 +196,7 @@ def test_a_flag_settles_a_doubt(read, refusal, content, flags, edges):
         ("3\n0 1 1\n1 2 nan\n0 2 1\n", "line 3: 'nan' is not a finite number"),
         ("Z0 Z0 1\n", "line 1: a term is distinct qubits and a weight"),
         ("Z0 Z4096 1\n", "line 1: 4097 qubits are past the limit"),
-        ("version = 1\nions = 4\n", "this is a trap file; use --trap"),
+        ("version = 1\nions = 4\n", "this is a trap file, which is not read; use --trap"),
         (gzip.compress(GSET.encode(), mtime=0)[:-9], "not valid gzip"),
         ("c\np edge 1000000000 1\ne 1 2\n", "line 2: 1000000000 vertices"),
         ("p edge 3 2\ne 1 2\n", "line 1: the header promises 2 edges"),
@@ -205,21 +218,22 @@ def test_a_flag_settles_a_doubt(read, refusal, content, flags, edges):
         ("0 1\n1 1\n", "line 2: the self-loop on 1"),
         ("source,target\n", "line 1: no data follow"),
         ("u,v,weight\n0,1\n1,2,1\n", "line 2: 2 of the 3 columns that line 1 names"),
-        ("".join(f"0 {v}\n" for v in range(1, 5000)), "line 4096: 4097 vertices"),
+        ("".join(f"0 {v}\n" for v in range(1, 5000)), "5000 vertices are past the limit"),
         (MATRIX_TEXT[:-8], "line 1: 4 values in a matrix of 3 rows"),
         ("7" + MATRIX_TEXT[1:], "line 1: entry (0, 0), 7.0, is not a coupling"),
         ("NaN" + MATRIX_TEXT[1:], "line 1: 'NaN' is not a finite number"),
         ("0,1,2\n0,0,3\n0,0,0\n", "line 2: entry (1, 2), 3.0, differs from its mirror image"),
         (npy(np.zeros((2, 3))), "the array has shape (2, 3)"),
-        (npy(np.full((2, 2), None)), "the array has shape (2, 2) and type object"),
+        (npy(np.full((2, 2), None)), "not valid .npy"),
         (npy(MATRIX * 1j), "entry (0, 1), nan, is not a finite real number"),
         (npy(MATRIX)[:-8], "not valid .npy"),
-        (npy(MATRIX).replace(b"(4, 4), }      ", b"(99999, 99999)}"), "99999 rows are past"),
+        (npy(MATRIX).replace(b"(4, 4), }      ", b"(99999, 99999)}"), "not valid .npy"),
+        (npy(np.zeros((4097, 4097), bool)), "4097 rows are past"),
         ("IIZZ, 1\nIIXX, 1\n", "line 2: 'IIXX' is not diagonal"),
         ("IIZZ\nZZII, 1\n", "line 1: a term is a Pauli string and a weight"),
         ("IIZZ, 1\nIZZ, 1\n", "line 2: 3 qubits, where line 1 has 4"),
         ("Bg\nBw\n", "line 2: the file holds 2 graph6 lines"),
-        ("~~?~~~~~\n", "line 1: 1073741823 vertices"),
+        ("~~?~~~~~\n", "line 1: not valid graph6"),
         ("Dh\n", "line 1: not valid graph6"),
     ],
     ids=lambda value: repr(value)[:40],

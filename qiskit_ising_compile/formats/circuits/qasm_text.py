@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from ...circuit.nesting import MAX_DEPTH, MAX_EXPANDED_GATES
 from ..errors import MAX_CLBITS, check_size, line_error
 
-_COMMENT = re.compile(r'("[^"\n]*")|//[^\n]*|/\*.*?(?:\*/|\Z)', re.DOTALL)
+_COMMENT = re.compile(r'("[^"\n]*"|/\*(?:(?!\*/).)*\Z)|//[^\n]*|/\*.*?\*/', re.DOTALL)
 DEFINITION = re.compile(
     r"\bgate\s+(?P<name>\w+)\s*(?:\((?P<parameters>[^(){};]*)\))?[^{};]*(?P<body>\{[^{}]*\})"
 )
@@ -18,17 +18,19 @@ _REGISTER = re.compile(r"\b(qreg|creg|qubit|bit)\b\s*(?:\w+\s*)?\[([^][]*)\]|(\$
 
 
 def strip_comments(text: str) -> str:
-    """Every line keeps its number."""
+    """Every line keeps its number. A comment that is not closed stays, for `check_text`."""
     return _COMMENT.sub(lambda match: match[1] or " " + "\n" * match[0].count("\n"), text)
 
 
-def check_comments(text: str) -> None:
-    for line, match in _with_lines(_COMMENT, text):
-        if match[0].startswith("/*") and not match[0][2:].endswith("*/"):
+def check_text(code: str) -> None:
+    for line, match in _with_lines(_COMMENT, code):
+        if match[0].startswith("/*"):
             raise line_error(line, "this comment is not closed; fetch the whole file, or add */.")
+    _check_registers(code)
+    _check_definitions(code)
 
 
-def check_registers(code: str) -> None:
+def _check_registers(code: str) -> None:
     qubits = clbits = 0
     for line, match in _with_lines(_REGISTER, code):
         kind, size = match[1] or match[3], (match[2] or match[4] or "").strip()
@@ -44,15 +46,13 @@ def check_registers(code: str) -> None:
         check_size(clbits, "classical bits", line, MAX_CLBITS)
 
 
-def check_definitions(code: str) -> None:
+def _check_definitions(code: str) -> None:
     """The OpenQASM 3 parser expands each definition as it meets it, whether or not it is used."""
     depths: dict[str, int] = {}
     sizes: dict[str, int] = {}
     for line, definition in _with_lines(DEFINITION, code):
-        name, calls = (
-            definition["name"],
-            [call["name"] for call in CALL.finditer(definition["body"])],
-        )
+        name = definition["name"]
+        calls = [call["name"] for call in CALL.finditer(definition["body"])]
         depths[name] = 1 + max((depths.get(call, 0) for call in calls), default=0)
         sizes[name] = max(sum(sizes.get(call, 1) for call in calls), 1)
         if depths[name] > MAX_DEPTH:

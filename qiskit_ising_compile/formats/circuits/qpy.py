@@ -6,17 +6,20 @@ import struct
 from qiskit import QuantumCircuit, qpy
 
 from ..errors import MAX_CLBITS, check_size, library_reader
+from ..file import File
+from .qasm import checked
 
 
-def read_qpy(data: bytes) -> QuantumCircuit:
+def read_qpy(file: File) -> QuantumCircuit:
     with library_reader("QPY"):
-        count, qubits, clbits = _sizes(data)
+        count, qubits, clbits = _sizes(file.data)
     if count != 1:
         raise ValueError(f"the QPY file holds {count} circuits; save exactly one.")
     check_size(qubits, "qubits")
     check_size(clbits, "classical bits", limit=MAX_CLBITS)
     with library_reader("QPY"):
-        return qpy.load(io.BytesIO(data))[0]
+        circuit = qpy.load(io.BytesIO(file.data))[0]
+    return checked(circuit)
 
 
 def _sizes(data: bytes) -> tuple[int, int, int]:

@@ -2,7 +2,7 @@
 
 import math
 from collections import defaultdict
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable
 from itertools import chain
 
 import numpy as np
@@ -19,7 +19,7 @@ _MOST_LETTERS = 10**9
 
 def as_qubo(entries: Entries, constant: float = 0.0) -> SparsePauliOp:
     """Σ q x_u x_v, with each entry counted once, as it is listed."""
-    qubit = _qubits(entries.vertices)
+    qubit = entries.qubits
     terms: list[Term] = [((), constant)]
     for _, u, v, weight in entries.listed:
         i, j = qubit[u], qubit[v]
@@ -33,7 +33,7 @@ def as_qubo(entries: Entries, constant: float = 0.0) -> SparsePauliOp:
 
 def as_ising(entries: Entries, duplicates: str | None) -> SparsePauliOp:
     """Σ h Z_u + Σ J Z_u Z_v, with the fields h on the diagonal."""
-    qubit = _qubits(entries.vertices)
+    qubit = entries.qubits
     weights = merge_directions(entries.listed, duplicates)
     terms = ((tuple({qubit[u], qubit[v]}), weight) for (u, v), weight in weights.items())
     return as_operator(terms, len(qubit))
@@ -55,7 +55,3 @@ def as_operator(terms: Iterable[Term], num_qubits: int) -> SparsePauliOp:
     z[np.arange(len(sums)).repeat(list(map(len, sums))), list(chain.from_iterable(sums))] = True
     paulis = PauliList.from_symplectic(z, np.zeros(z.shape, bool))
     return SparsePauliOp(paulis, np.array(list(sums.values()), complex), copy=False)
-
-
-def _qubits(vertices: Sequence[Hashable]) -> Mapping[Hashable, int]:
-    return {vertex: qubit for qubit, vertex in enumerate(vertices)}

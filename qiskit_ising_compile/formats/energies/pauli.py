@@ -1,30 +1,34 @@
 """Lines of `IIZZ, 1.0`, or of indexed terms such as `Z0 Z1 1.0`."""
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
 from itertools import filterfalse
 
+import networkx as nx
 from qiskit.quantum_info import SparsePauliOp
 
 from ..errors import check_size, line_error
-from ..graphs.entries import Entries
-from ..text.headings import PAULI_COLUMN, PAULI_STRING, split_heading, weight_columns
+from ..file import File
+from ..graphs.entries import Entries, as_graph
+from ..text.headings import PAULI_COLUMN, PAULI_STRING, WHICH_WEIGHT, weight_columns
 from ..text.numerals import as_number, looks_numeric, read_weights
 from ..text.rows import Row
-from .operators import Term, as_operator
+from .operators import as_operator
 
 # SparsePauliOp prints a real coefficient as (1+0j).
-_REAL_COMPLEX = re.compile(r"\(?(.+)[-+]0\.?0*j\)?")
+_REAL_COMPLEX = re.compile(r"^\(?(.+)[-+]0\.?0*j\)?$")
 _LABEL = re.compile("[IXYZ]+")
 _FACTORS = re.compile(r"(?:[IXYZ]_?\d{1,9})+|I")
 _PRODUCT = re.compile(r"[XYZ]_?\d+([ *]+[XYZ]_?\d+)+")
-_Terms = tuple[int, list[tuple[int, ...]], list[Row]]
-"""The number of qubits, and for each term its qubits and a row with its weight alone."""
+_Term = tuple[int, tuple[int, ...], Row]
+"""The qubits that a term needs, those that it acts on, and a row with its weight alone."""
 
 
-def is_pauli(header: Row | None, rows: list[Row]) -> bool:
+def is_pauli(file: File) -> bool:
     """Whether most rows hold a Pauli string, and not as one end of an edge."""
-    header, rows = _with_names(header, rows)
+    if not file.meaning and _is_indexed(file):
+        return True
+    header, rows = _with_names(file)
     sample = [row.cells for row in rows[:50]]
 
     def most(holds: Callable[[list[str]], object]) -> bool:
@@ -38,9 +42,9 @@ def is_pauli(header: Row | None, rows: list[Row]) -> bool:
     return most(lambda cells: len(cells) == 2 and (_is_term(*cells) or _is_term(*cells[::-1])))
 
 
-def is_indexed(rows: list[Row]) -> bool:
+def _is_indexed(file: File) -> bool:
     """Whether what could be the ends of edges are factors such as `Z0`. `I0 I1` is an edge."""
-    rows = _below_title(rows)
+    rows = _below_title(file)
     if any(_PRODUCT.fullmatch(cell) for cell in rows[0].cells):
         return True
     has_letter = False
@@ -53,27 +57,21 @@ def is_indexed(rows: list[Row]) -> bool:
 
 
 def _is_term(label: str, weight: str) -> bool:
-    return (
-        bool(PAULI_STRING.fullmatch(label) or label in ("I", "Z")) and as_number(weight) is not None
-    )
+    is_label = label in ("I", "Z") or PAULI_STRING.fullmatch(label) is not None
+    return is_label and as_number(weight) is not None
 
 
-def read_pauli(rows: list[Row]) -> SparsePauliOp | Entries:
+def read_pauli(file: File) -> SparsePauliOp | nx.Graph:
     """Read diagonal terms. ZZ terms alone are a graph."""
-    if is_indexed(rows):
-        size, supports, coefficients = _indexed_terms(_below_title(rows))
-    else:
-        size, supports, coefficients = _string_terms(*_with_names(*split_heading(rows)))
-    numbers = [row._replace(cells=[_real_part(row.cells[0])]) for row in coefficients]
-    terms: list[Term] = list(zip(supports, read_weights(numbers, 0), strict=True))
+    terms = (_indexed_terms if _is_indexed(file) else _string_terms)(file)
+    sizes, supports, rows = zip(*terms, strict=True)
+    check_size(size := max(sizes), "qubits", rows[sizes.index(size)].line)
+    reals = [row._replace(cells=[_REAL_COMPLEX.sub(r"\1", row.cells[0])]) for row in rows]
+    weighted = list(zip(supports, read_weights(reals, 0), strict=True))
     if any(len(qubits) != 2 for qubits in supports):
-        return as_operator(terms, size)
-    edges = [(row.line, u, v, weight) for row, ((u, v), weight) in zip(numbers, terms, strict=True)]
-    return Entries(range(size), edges)
-
-
-def _real_part(cell: str) -> str:
-    return real[1] if (real := _REAL_COMPLEX.fullmatch(cell)) else cell
+        return as_operator(weighted, size)
+    edges = [(row.line, u, v, weight) for row, ((u, v), weight) in zip(rows, weighted, strict=True)]
+    return as_graph(Entries(range(size), edges), None)
 
 
 def _check_diagonal(label: str, line: int, way_out: str = "") -> None:
@@ -85,9 +83,9 @@ def _check_diagonal(label: str, line: int, way_out: str = "") -> None:
         )
 
 
-def _indexed_terms(rows: list[Row]) -> _Terms:
+def _indexed_terms(file: File) -> Iterator[_Term]:
     """The number after a letter is its qubit. As with edges, all have a weight or none has."""
-    size, supports, coefficients = 0, [], []
+    rows = _below_title(file)
     is_weighted = any(_split_term(row)[1] for row in rows)
     for row in rows:
         factors, others = _split_term(row)
@@ -99,11 +97,8 @@ def _indexed_terms(rows: list[Row]) -> _Terms:
                 "a term is distinct qubits and a weight, as in Z0 Z1 1.0 or I 2; correct it, or "
                 "pass --format edges.",
             )
-        size = max(size, max(named, default=0) + 1)
-        check_size(size, "qubits", row.line)
-        supports.append(tuple(sorted(map(int, re.findall(r"Z_?(\d+)", factors)))))
-        coefficients.append(row._replace(cells=others or ["1"]))
-    return size, supports, coefficients
+        qubits = tuple(sorted(map(int, re.findall(r"Z_?(\d+)", factors))))
+        yield max(named, default=0) + 1, qubits, row._replace(cells=others or ["1"])
 
 
 def _split_term(row: Row) -> tuple[str, list[str]]:
@@ -112,18 +107,18 @@ def _split_term(row: Row) -> tuple[str, list[str]]:
     return "".join(filter(_FACTORS.fullmatch, words)), [*filterfalse(_FACTORS.fullmatch, words)]
 
 
-def _below_title(rows: list[Row]) -> list[Row]:
+def _below_title(file: File) -> list[Row]:
     """Terms differ in length, so a long first one would pass for a title."""
-    above = rows[: len(rows) - len(_with_names(*split_heading(rows))[1])]
+    above = file.rows[: -len(_with_names(file)[1])]
     starts = (i for i, row in enumerate(above) if _split_term(row)[0].strip("I"))
-    return rows[next(starts, len(above)) :]
+    return file.rows[next(starts, len(above)) :]
 
 
-def _string_terms(header: Row | None, rows: list[Row]) -> _Terms:
+def _string_terms(file: File) -> Iterator[_Term]:
     """The rightmost letter is qubit 0."""
+    header, rows = _with_names(file)
     label_column, weight_column = _columns(header, rows)
     width = len(header.cells) if header else 2
-    size, supports, coefficients = 0, [], []
     for line, cells, separator in rows:
         if not max(label_column, weight_column) < len(cells) <= max(width, 2):
             raise line_error(
@@ -135,19 +130,17 @@ def _string_terms(header: Row | None, rows: list[Row]) -> _Terms:
         if not _LABEL.fullmatch(label):
             raise line_error(line, f"{label!r:.40} is not a Pauli string; correct it.")
         _check_diagonal(label, line)
-        size = size or len(label)
-        check_size(size, "qubits", line)
-        if len(label) != size:
+        if len(label) != (size := len(rows[0].cells[label_column])):
             raise line_error(
                 line, f"{len(label)} qubits, where line {rows[0].line} has {size}; pad with I."
             )
-        supports.append(tuple(match.start() for match in re.finditer("Z", label[::-1])))
-        coefficients.append(Row(line, [coefficient], separator))
-    return size, supports, coefficients
+        qubits = tuple(match.start() for match in re.finditer("Z", label[::-1]))
+        yield size, qubits, Row(line, [coefficient], separator)
 
 
-def _with_names(header: Row | None, rows: list[Row]) -> tuple[Row | None, list[Row]]:
+def _with_names(file: File) -> tuple[Row | None, list[Row]]:
     """Column names above strings and numbers can pass for an edge until the format is known."""
+    header, rows = file.table
     first = rows[0].cells
     is_data = any(looks_numeric(cell) or PAULI_STRING.fullmatch(cell) for cell in first)
     if is_data or len(rows) < 2 or not any(map(PAULI_COLUMN.match, first)):
@@ -165,7 +158,5 @@ def _columns(header: Row | None, rows: list[Row]) -> tuple[int, int]:
     numeric = [i for i, cell in enumerate(cells[: len(names)]) if looks_numeric(cell) and names[i]]
     weights = [i for i in weight_columns(names) if i != label] or numeric
     if len(weights) != 1:
-        raise line_error(
-            header.line, "several columns could be the weight; name just one `weight`."
-        )
+        raise line_error(header.line, WHICH_WEIGHT)
     return label, weights[0]

@@ -1,43 +1,65 @@
 """The QUBO files of qbsolv, MQLib, OR-Library, Biq Mac and QOBLIB.
 
-Each reader gives entries whose plain sum Σ q x_u x_v is to be minimized. qbsolv's are that already.
+qbsolv minimizes the plain sum Σ q x_u x_v of its entries, and Qubist holds an Ising model.
 The others list one triangle of a symmetric Q, so an entry off the diagonal counts twice in xᵀQx,
 which Biq Mac and QOBLIB minimize, and MQLib and OR-Library maximize.
 """
 
 import re
 
+from qiskit.quantum_info import SparsePauliOp
+
 from ..errors import check_size, line_error
+from ..file import OFFSET, File
+from ..graphs.edge_list import could_be_edges
 from ..graphs.entries import Entries, merge_directions
-from ..graphs.gset_dimacs import numbered_entries, read_counts, read_gset
-from ..graphs.matrix import read_matrix
-from ..text.headings import split_heading
+from ..graphs.gset_dimacs import numbered_entries, read_counts, read_gset, which_qubo
+from ..graphs.matrix import is_nearly_symmetric, read_matrix, square_of
 from ..text.numerals import as_whole, is_count, looks_numeric, read_weights
 from ..text.rows import Row
+from .operators import as_ising, as_qubo
 
 SIGNS = {"mqlib": -1, "orlib": -1, "biqmac": 1, "qoblib": 1}
-QBSOLV_HEADER = re.compile(r"\s*p\s+qubo\b", re.IGNORECASE)
-# A spreadsheet may put quotes and separators around the words.
-QOBLIB_OFFSET = re.compile(
-    r'(?im)^[ \t"]*#[ \t",;]*Objective(?:Offset\b| Offset\b(?![ \t]+[a-z]))'
-    r'[ \t",;:=]*(.*?)[ \t",;]*$'
-)
+QBSOLV = re.compile(r"\s*p\s+qubo\b", re.IGNORECASE)
+_VARTYPE = re.compile(r'(?m)^[ \t"]*#.*\bvartype[:=][ \t]*(BINARY|SPIN)\b')
 
 
-def read_offset(text: str) -> float:
-    """The constant of QOBLIB's line `# ObjectiveOffset c`."""
+def follow_vartype(file: File) -> bool:
+    """Take the meaning from dimod's `# vartype=...`, and say if its rows `i j bias` follow."""
+    meanings = {"qubo" if kind == "BINARY" else "ising" for kind in _VARTYPE.findall(file.text)}
+    if not meanings:
+        return False
+    if len(meanings | {file.meaning} - {None}) > 1:
+        raise ValueError(
+            "the file is marked as both a QUBO and an Ising model; keep one `# vartype` line, "
+            "and pass no --format against it."
+        )
+    file.meaning = meanings.pop()
+    if is_coo := all(len(r.cells) == 3 and "".join(r.cells[:2]).isdecimal() for r in file.rows):
+        file.duplicates = file.duplicates or "sum"  # dimod adds up the two directions of a pair.
+    return is_coo
+
+
+def read_qoblib(file: File) -> SparsePauliOp:
+    """Its constant is in the line `# ObjectiveOffset c`."""
+    text = file.text
     rows = [
         Row(text.count("\n", 0, match.start()) + 1, [match[1].partition("#")[0].strip()], " ")
-        for match in QOBLIB_OFFSET.finditer(text)
+        for match in OFFSET.finditer(text)
     ]
     if len(rows) > 1:
         raise line_error(rows[1].line, "a second ObjectiveOffset; give each problem a file.")
-    return sum(read_weights(rows, 0))
+    return read_symmetric(file, sum(read_weights(rows, 0)))
 
 
-def read_qbsolv(rows: list[Row]) -> Entries:
+def read_qubist(file: File) -> SparsePauliOp:
+    return as_ising(read_gset(file.table[1], start=0), file.duplicates)
+
+
+def read_qbsolv(file: File) -> SparsePauliOp:
     """`p qubo topology maxNodes nNodes nCouplers`, then `i j q`, numbered from 0."""
-    starts = (i for i, row in enumerate(rows) if QBSOLV_HEADER.match(" ".join(row.cells)))
+    rows = file.rows
+    starts = (i for i, row in enumerate(rows) if QBSOLV.match(" ".join(row.cells)))
     if (start := next(starts, None)) is None:
         raise ValueError("qbsolv needs a `p qubo` line; pass another --format.")
     header, *body = rows[start:]
@@ -49,32 +71,39 @@ def read_qbsolv(rows: list[Row]) -> Entries:
     if not size or num_linear is None or num_couplers is None:
         raise line_error(header.line, "qbsolv needs `p qubo 0 maxNodes nNodes nCouplers` here.")
     check_size(size, "variables", header.line)
-    _check_weighted(body)
     entries = numbered_entries(header, body, range(size), num_linear + num_couplers)
-    _check_no_repeats(entries)
-    return entries
+    return as_qubo(_checked(entries, body))
 
 
-def read_symmetric_qubo(
-    rows: list[Row], format: str, duplicates: str | None, instance: int | None
-) -> Entries:
+def is_orlib(file: File) -> bool:
+    """A lone number on top counts problems, a dense QUBO's rows, or an edge list's vertices."""
+    first, *rows = file.table[1]
+    if is_count(first) and [len(row.cells) for row in rows[:2]] == [2, 3]:
+        return True
+    if _is_dense([first, *rows]) and (values := square_of(rows)) is not None:
+        is_edges = len(rows) <= 3 and could_be_edges(rows) and not is_nearly_symmetric(values)
+        if file.meaning or not is_edges:
+            other = "--format matrix for couplings alone"
+            raise which_qubo(first, "a size above a matrix marks a dense QUBO", other)
+    return False
+
+
+def read_symmetric(file: File, constant: float = 0.0) -> SparsePauliOp:
     """`n m`, then `i j q` from 1, under OR-Library's count or not. Or Biq Mac's `n`, then Q."""
-    rows = rows[next((i for i, row in enumerate(rows) if is_count(row)), 0) :]
-    rows = rows if is_count(rows[0]) else split_heading(rows)[1]
-    if is_dense(rows):
-        _check_instance(instance, 1)
-        entries = read_matrix(None, rows).couplings(duplicates, has_fields=True)
+    start = next((i for i, row in enumerate(file.rows) if is_count(row)), None)
+    rows = file.table[1] if start is None else file.rows[start:]
+    if _is_dense(rows):
+        _check_instance(file.instance, 1)
+        entries = read_matrix(None, rows).couplings(file.duplicates, has_fields=True)
     else:
-        rows = _chosen_problem(rows, instance)
-        _check_weighted(rows[1:])
-        entries = read_gset(rows)
-        _check_no_repeats(entries)
-    weights = merge_directions(entries.listed, duplicates)
-    scaled = [(None, u, v, SIGNS[format] * q * (1 + (u != v))) for (u, v), q in weights.items()]
-    return entries._replace(listed=scaled)
+        rows = _chosen_problem(rows, file.instance)
+        entries = _checked(read_gset(rows), rows[1:])
+    sign, weights = SIGNS[str(file.format)], merge_directions(entries.listed, file.duplicates)
+    scaled = [(None, u, v, sign * q * (1 + (u != v))) for (u, v), q in weights.items()]
+    return as_qubo(entries._replace(listed=scaled), constant)
 
 
-def is_dense(rows: list[Row]) -> bool:
+def _is_dense(rows: list[Row]) -> bool:
     """Whether the rows are `n`, and then n rows of n."""
     size = len(rows) - 1
     is_square = all(len(row.cells) == size for row in rows[1:])
@@ -110,16 +139,10 @@ def _check_instance(instance: int | None, count: int) -> None:
         )
 
 
-def _check_weighted(rows: list[Row]) -> None:
-    for row in rows:
-        if len(row.cells) != 3:
-            raise line_error(
-                row.line, f"an entry of a QUBO is `i j q`, not {' '.join(row.cells)!r:.40}."
-            )
-
-
-def _check_no_repeats(entries: Entries) -> None:
-    """None of these formats says whether a repeat adds to an entry or replaces it."""
+def _checked(entries: Entries, rows: list[Row]) -> Entries:
+    """None of these formats has a default weight, or says if a repeat adds to an entry."""
+    if rows and len(rows[0].cells) != 3:
+        raise line_error(rows[0].line, "an entry of a QUBO is `i j q`; give each its value.")
     lines: dict[object, int | None] = {}
     for line, u, v, _ in entries.listed:
         if lines.setdefault((u, v), line) != line:
@@ -128,3 +151,4 @@ def _check_no_repeats(entries: Entries) -> None:
                 f"entry ({u}, {v}) is also on line {lines[u, v]}, which this format forbids; "
                 "write it once, with the value that is meant.",
             )
+    return entries

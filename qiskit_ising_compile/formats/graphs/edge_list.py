@@ -5,9 +5,9 @@ import warnings
 from itertools import filterfalse
 from typing import Any
 
-from ...basics import MAX_IONS
 from ..errors import check_size, line_error
-from ..text.headings import PAULI_COLUMN, end_columns, split_heading, weight_columns
+from ..file import File
+from ..text.headings import PAULI_COLUMN, WHICH_WEIGHT, end_columns, split_heading, weight_columns
 from ..text.numerals import as_number, as_whole, is_count, looks_numeric, read_weights
 from ..text.rows import Row, is_tuple
 from .entries import Entries
@@ -17,10 +17,31 @@ _FRAGMENT = re.compile(r"[(\[{<][^)\]}>]*|[^(\[{<]*[)\]}>]|[\[{<].*")
 _BOOKKEEPING = {"", "id", "index", "label", "type"}
 
 
-def read_edge_list(header: Row | None, rows: list[Row], *, is_asked: bool = False) -> Entries:
+def names_its_ends(file: File) -> bool:
+    header, _ = file.table
+    return header is not None and len(end_columns(header.cells)) == 2
+
+
+def could_be_edges(rows: list[Row], *, has_loops: bool = False) -> bool:
+    """Whether rows that may be another format also start with two vertex numbers each."""
+    ends = [[*map(as_whole, row.cells[:2])] for row in rows]
+    are_pairs = all(len(pair) == 2 and None not in pair for pair in ends)
+    return are_pairs and (has_loops or all(u != v for u, v in ends))
+
+
+def two_ways(file: File, format: str, doubt: str) -> ValueError:
+    """The error for rows that are valid both as an edge list and as ``format``."""
+    way_out = f"pass --format {format} or --format edges"
+    if file.meaning:
+        way_out = "write `i,j,weight` above entries, or the variables' names above a matrix"
+    return line_error(file.table[1][0].line, f"{doubt}; {way_out}.")
+
+
+def read_edge_list(file: File) -> Entries:
     """`u v [weight]` rows, under a size or not. If the format was asked for, no name is a typo."""
+    header, rows = file.table
     if is_count(rows[0]) and len(rows) > 1 and not is_count(rows[1]):
-        entries = read_edge_list(*split_heading(rows[1:]), is_asked=is_asked)
+        entries = _edges(*split_heading(rows[1:]), file.is_asked)
         if as_whole(count := rows[0].cells[0]) != len(entries.vertices):
             raise line_error(
                 rows[0].line,
@@ -29,14 +50,17 @@ def read_edge_list(header: Row | None, rows: list[Row], *, is_asked: bool = Fals
                 "Gset's `n m` here to keep vertices that have no edge.",
             )
         return entries
+    return _edges(header, rows, file.is_asked)
+
+
+def _edges(header: Row | None, rows: list[Row], is_asked: bool) -> Entries:
     if not header and not is_asked and _is_bare_header(rows):
         raise line_error(
             rows[-1].line,
             "no data follow these column names; fetch the whole file, or pass --format edges if "
             "they are vertices.",
         )
-    if header and len(ends := _ends(header.cells, rows)) == 2:
-        rows = _pick_columns(header, ends, rows)
+    rows = in_column_order(header, rows)
     weights = edge_weights(rows)
     vertex = _vertices(rows, is_asked)
     vertices = list(dict.fromkeys(vertex.values()))
@@ -47,13 +71,9 @@ def read_edge_list(header: Row | None, rows: list[Row], *, is_asked: bool = Fals
             "if it is a heading, start it with #.",
             stacklevel=2,
         )
-    return Entries(
-        vertices if named else sorted(vertices),
-        [
-            (row.line, vertex[row.cells[0]], vertex[row.cells[1]], weight)
-            for row, weight in zip(rows, weights, strict=True)
-        ],
-    )
+    pairs = ((row.line, vertex[row.cells[0]], vertex[row.cells[1]]) for row in rows)
+    listed = [(*pair, weight) for pair, weight in zip(pairs, weights, strict=True)]
+    return Entries(vertices if named else sorted(vertices), listed)
 
 
 def _is_bare_header(rows: list[Row]) -> bool:
@@ -61,19 +81,15 @@ def _is_bare_header(rows: list[Row]) -> bool:
     cells = rows[-1].cells
     if len(rows) > 2 or len(cells) < 2 or any(map(looks_numeric, cells)):
         return False
-    if len(rows) == 2 and not (_has_words(cells) and _stands_alone(rows[1], rows[:1])):
-        return False
-    names_weight = weight_columns(cells) and _has_words(cells)
-    return len(end_columns(cells)) == 2 or bool(names_weight or PAULI_COLUMN.match(cells[0]))
+    names_values = weight_columns(cells) or PAULI_COLUMN.match(cells[0])
+    is_usual = len(end_columns(cells)) == 2 or bool(names_values and _has_words(cells))
+    return is_usual and (len(rows) == 1 or (_has_words(cells) and _stands_alone(rows)))
 
 
 def _could_be_header(rows: list[Row], num_vertices: int) -> bool:
     first = rows[0].cells
-    if len(first) != 2 or any(map(is_tuple, first)):
-        return False
-    if len(rows) == 1:
-        return _has_words(first)
-    return num_vertices < 2 * len(rows) and _stands_alone(rows[0], rows[1:])
+    is_odd = _has_words(first) if len(rows) == 1 else num_vertices < 2 * len(rows)
+    return len(first) == 2 and not any(map(is_tuple, first)) and is_odd and _stands_alone(rows)
 
 
 def _has_words(cells: list[str]) -> bool:
@@ -81,8 +97,8 @@ def _has_words(cells: list[str]) -> bool:
     return any(len(cell) > 1 and not cell[-1].isdigit() for cell in cells)
 
 
-def _stands_alone(row: Row, others: list[Row]) -> bool:
-    return set(row.cells[:2]).isdisjoint(cell for other in others for cell in other.cells[:2])
+def _stands_alone(rows: list[Row]) -> bool:
+    return set(rows[0].cells[:2]).isdisjoint(cell for row in rows[1:] for cell in row.cells[:2])
 
 
 def edge_weights(rows: list[Row]) -> list[float]:
@@ -114,16 +130,17 @@ def _ends(names: list[str], rows: list[Row]) -> list[int]:
     return [1, 2] if counts_rows and names[0].lower() in ("", "index") else []
 
 
-def _pick_columns(header: Row, ends: list[int], rows: list[Row]) -> list[Row]:
+def in_column_order(header: Row | None, rows: list[Row]) -> list[Row]:
+    """Rows of `u v [weight]`, whatever order the header gives them in."""
+    if not header or len(ends := _ends(header.cells, rows)) != 2:
+        return rows
     names = header.cells
     others = [i for i, name in enumerate(names) if name.lower() not in _BOOKKEEPING]
     others = [i for i in others if i not in ends]
     weight = [i for i in others if names[i].lower() == "weight"]
     weight = weight or [i for i in others if i in weight_columns(names)] or others
     if len(weight) > 1:
-        raise line_error(
-            header.line, "several columns could be the weight; name just one `weight`."
-        )
+        raise line_error(header.line, WHICH_WEIGHT)
     columns = ends + weight
     needed = max(columns)
     for row in rows:
@@ -133,8 +150,6 @@ def _pick_columns(header: Row, ends: list[int], rows: list[Row]) -> list[Row]:
                 f"{len(row.cells)} of the {len(names)} columns that line {header.line} names; "
                 "give one value for each.",
             )
-    if columns == list(range(len(names))):
-        return rows
     return [Row(row.line, [row.cells[i] for i in columns], row.separator) for row in rows]
 
 
@@ -156,8 +171,5 @@ def _vertices(rows: list[Row], mixed_names: bool) -> dict[str, Any]:
         line = next(row.line for row in rows if name in row.cells[:2])
         raise line_error(line, f"{name!r:.40} is not a vertex number; {way_out}.")
     vertex = {cell: cell if names else number for cell, number in numbers.items()}
-    seen: set[object] = set()
-    for row in rows if len(vertex) > MAX_IONS else ():
-        seen.update((vertex[row.cells[0]], vertex[row.cells[1]]))
-        check_size(len(seen), "vertices", row.line)
+    check_size(len(set(vertex.values())), "vertices")
     return vertex

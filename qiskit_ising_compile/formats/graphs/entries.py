@@ -20,6 +20,10 @@ class Entries(NamedTuple):
     vertices: Sequence[Hashable]
     listed: Sequence[Entry]
 
+    @property
+    def qubits(self) -> dict[Hashable, int]:
+        return {vertex: qubit for qubit, vertex in enumerate(self.vertices)}
+
 
 def as_graph(entries: Entries, duplicates: str | None) -> nx.Graph:
     for line, u, v, _ in entries.listed:

@@ -6,17 +6,19 @@ import re
 import numpy as np
 
 from ..errors import check_size, library_reader, line_error
+from ..file import File
 from ..text.numerals import as_whole, read_weights
 from ..text.rows import split_rows
 from .matrix import Square
 
-BANNER = re.compile(r'^[ \t"]*%+MatrixMarket\b(.*)', re.IGNORECASE | re.MULTILINE)
+BANNER = r'[ \t"]*%+MatrixMarket\b(.*)'
 
 
-def read_matrix_market(text: str) -> Square:
+def read_matrix_market(file: File) -> Square:
     from scipy.io import mmread
 
-    banner, rows = BANNER.search(text), split_rows(text)
+    text = file.text
+    banner, rows = re.search(f"(?im)^{BANNER}", text), split_rows(text)
     line = text.count("\n", 0, banner.start()) + 1 if banner else 1
     kind = re.findall(r"[-\w]+", banner[1].lower()) if banner else []
     if len(kind) != 4:
@@ -43,14 +45,9 @@ def read_matrix_market(text: str) -> Square:
     # SciPy would read 1,5 and 1.5x in part, and skip what follows, so it gets clean numbers.
     width = 2 * is_sparse + {"pattern": 0, "complex": 2}.get(kind[2], 1)
     for row in body:
-        if len(row.cells) != width:
-            raise line_error(row.line, f"{len(row.cells)} values, where this matrix has {width}.")
+        if len(row.cells) != width or (is_sparse and None in map(as_whole, row.cells[:2])):
+            raise line_error(row.line, f"{' '.join(row.cells)!r:.40} is no entry of this matrix.")
     numbers = np.reshape(read_weights(body, 0), (-1, width))
-    if is_sparse:
-        ends = numbers[:, :2]
-        if (wrong := np.argwhere((ends % 1 != 0) | (ends < 1) | (ends > sizes[0]))).size:
-            row, column = body[wrong[0, 0]], wrong[0, 1]
-            raise line_error(row.line, f"{row.cells[column]!r:.40} is not in 1..{sizes[0]}.")
     kind[2] = "real" if kind[2].endswith("integer") else kind[2]
     clean = io.BytesIO()
     top = f"%%MatrixMarket {' '.join(kind)}\n{' '.join(map(str, sizes))}"

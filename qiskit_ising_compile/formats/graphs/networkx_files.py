@@ -9,57 +9,56 @@ import networkx as nx
 
 from ...synthesis import in_qubit_order, warn_of_vertex_weights, weight_attribute
 from ..errors import check_size, library_reader, line_error
+from ..file import File
+from ..text.headings import PAULI_STRING
 from ..text.numerals import as_integers, as_number
-from ..text.rows import Row
 from .entries import Entries
 
 _GML_COMMENT = re.compile(r'("[^"]*")|#.*')
-# The size takes six characters after ~~, three after ~, and otherwise one.
-GRAPH6 = re.compile(r"(?:>>graph6<<)?(?:~~([?-~]{6})|~([?-~]{3})|([?-}]))[?-~]*")
+_GRAPH6 = re.compile("(>>graph6<<)?[?-~]+")
+JSON = r'\A(\{\s*["}]|\[\s*[\[{"]|\[[-\d\s,.]*\]\s*\Z)'
 
 
-def read_graph6(rows: list[Row]) -> Entries:
-    line, cells, _ = rows[0]
-    if not (match := GRAPH6.fullmatch(" ".join(cells))):
-        raise line_error(line, "not graph6; correct the line, or pass another --format.")
-    if len(rows) > 1:
-        raise line_error(
-            rows[1].line, f"the file holds {len(rows)} graph6 lines; give each a file."
-        )
-    digits = match[1] or match[2] or match[3]
-    size = sum((ord(digit) - 63) * 64**place for place, digit in enumerate(reversed(digits)))
-    check_size(size, "vertices", line)
-    if not size:
-        raise line_error(line, "the graph has no vertices; give one that has.")
-    with library_reader("graph6", line):
-        graph = nx.from_graph6_bytes(match[0].encode())
-    return Entries(range(size), [(line, u, v, 1.0) for u, v in graph.edges])
+def is_graph6(file: File) -> bool:
+    return all(_GRAPH6.fullmatch(line) and not PAULI_STRING.fullmatch(line) for line in file.lines)
 
 
-def read_gml(text: str, duplicates: str | None) -> Entries:
+def read_graph6(file: File) -> Entries:
+    first, *others = file.rows
+    if others:
+        count = len(file.rows)
+        raise line_error(others[0].line, f"the file holds {count} graph6 lines; give each a file.")
+    with library_reader("graph6", first.line):
+        if not _GRAPH6.fullmatch(file.lines[0]):  # networkx lets lower characters pass.
+            raise ValueError("its characters run from ? to ~")
+        graph = nx.from_graph6_bytes(file.lines[0].encode())
+    return _entries(graph, False, None)
+
+
+def read_gml(file: File) -> Entries:
     with library_reader("GML"):
         # networkx takes a lone quote in a comment for the start of a string.
-        graph = nx.parse_gml(_GML_COMMENT.sub(r"\1", text), label=None)
+        graph = nx.parse_gml(_GML_COMMENT.sub(r"\1", file.text), label=None)
     labels = [label for _, label in graph.nodes(data="label")]
     if all(isinstance(label, str | int) for label in labels) and len(set(labels)) == len(labels):
         graph = nx.relabel_nodes(graph, dict(zip(graph, labels, strict=True)))
-    return _entries(graph, graph.is_directed(), duplicates)
+    return _entries(graph, graph.is_directed(), file.duplicates)
 
 
-def read_graphml(text: str, duplicates: str | None) -> Entries:
-    tags = re.sub(r"(?s)<!--.*?-->", "", text)
+def read_graphml(file: File) -> Entries:
+    tags = re.sub(r"(?s)<!--.*?-->", "", file.text)
     if (count := len(re.findall(r"<graph[\s>]", tags))) > 1:  # networkx would take the first.
         raise ValueError(f"the file holds {count} graphs; save each in a file of its own.")
     with library_reader("GraphML"):
-        graph = nx.parse_graphml(text.lstrip())
+        graph = nx.parse_graphml(file.text.lstrip())
     for *_, attributes in graph.edges(data=True):
         attributes.update(graph.graph.get("edge_default", {}) | attributes)
-    return _entries(graph, graph.is_directed(), duplicates)
+    return _entries(graph, graph.is_directed(), file.duplicates)
 
 
-def read_node_link(text: str, duplicates: str | None) -> Entries:
+def read_node_link(file: File) -> Entries:
     with library_reader("JSON"):
-        data = json.loads(text)
+        data = json.loads(file.text)
     keys = set(data) if isinstance(data, dict) else set()
     if "nodes" not in keys or len(lists := keys & {"edges", "links"}) != 1:
         raise ValueError(
@@ -78,7 +77,7 @@ def read_node_link(text: str, duplicates: str | None) -> Entries:
             f"`nodes` lists {len(data['nodes'])} vertices, but the file names {len(graph)}; "
             "each needs an `id` of its own, which its edges use."
         )
-    return _entries(graph, bool(data.get("directed")), duplicates)
+    return _entries(graph, bool(data.get("directed")), file.duplicates)
 
 
 def _entries(graph: nx.Graph, is_directed: bool, duplicates: str | None) -> Entries:

@@ -1,4 +1,1 @@
-"""Bytes to text, text to rows of cells, and cells to numbers, however a person saved them.
-
-Start at ``rows.py``.
-"""
+"""Text to rows of cells, and cells to numbers, however a person saved them. Start at rows.py."""

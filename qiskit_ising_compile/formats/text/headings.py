@@ -16,6 +16,7 @@ _END = re.compile(
     r"|(node|vertex|qubit|ion|spin)[ _]?[12abijuv]",
     re.IGNORECASE,
 )
+WHICH_WEIGHT = "several columns could be the weight; name just one `weight`."
 _MOST_HEADINGS = 20
 
 

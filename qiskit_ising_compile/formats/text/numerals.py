@@ -56,7 +56,8 @@ def read_weights(rows: Sequence[Row], start: int) -> list[float]:
     values = {}
     for cell in dict.fromkeys(cells):
         if (value := as_number(cell)) is None:
-            raise refuse(cell, "is not a finite number; correct it, or start a title with #")
+            way_out = "start a title with #" if cell.isascii() else "pass --encoding"
+            raise refuse(cell, f"is not a finite number; correct it, or {way_out}")
         values[cell] = value
     # A file's other numbers, or its semicolons, tell whether 1,234 has a decimal comma.
     commas = [cell for cell in values if "," in cell]

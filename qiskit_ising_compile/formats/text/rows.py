@@ -111,11 +111,22 @@ def _split(line: int, content: str, separator: str | None = None) -> Row:
     content = content.rstrip(",; \t")
     if content.endswith("}"):
         content = _ATTRIBUTES.sub(_weight_among, content)
-    if "(" not in content:
-        return _split_cells(line, content, separator)
     content = _TUPLE.sub(lambda match: match[0].translate(_HIDDEN), content)
-    row = _split_cells(line, content, separator)
-    return row._replace(cells=[cell.translate(_SHOWN) for cell in row.cells])
+    if content.count('"') % 2 and _UNCLOSED.search(content):
+        raise line_error(line, "a quote is not closed; keep each row on one line.")
+    separator = separator or _separator(_QUOTED.sub("_", content))
+    content = " ".join(content.split()) if separator == " " and '"' not in content else content
+    try:
+        cells = next(csv.reader([content], delimiter=separator, skipinitialspace=True))
+    except csv.Error as error:
+        raise line_error(line, f"{error}; check its quotes.") from None
+    cells = [cell.strip().translate(_SHOWN) for cell in cells]
+    while cells and not cells[-1]:
+        cells.pop()
+    if separator in " \t":
+        # Runs of tabs only align columns, but a leading one is the corner of a labelled table.
+        return Row(line, cells[:1] + [cell for cell in cells[1:] if cell], " ")
+    return Row(line, cells, separator)
 
 
 def _weight_among(attributes: re.Match[str]) -> str:
@@ -123,27 +134,6 @@ def _weight_among(attributes: re.Match[str]) -> str:
         return weight[1]
     # A number under another name may be the weight, so it is left for the reader to refuse.
     return attributes[0] if re.search(r"': (np\.|-?\d)", attributes[0]) else "1"
-
-
-def _split_cells(line: int, content: str, separator: str | None) -> Row:
-    quoted = '"' in content
-    if content.count('"') % 2 and _UNCLOSED.search(content):
-        raise line_error(line, "a quote is not closed; keep each row on one line.")
-    separator = separator or _separator(_QUOTED.sub("_", content) if quoted else content)
-    if not quoted:
-        cells = content.split(None if separator == " " else separator)
-    else:
-        try:
-            cells = next(csv.reader([content], delimiter=separator, skipinitialspace=True))
-        except csv.Error as error:
-            raise line_error(line, f"{error}; check its quotes.") from None
-    cells = [cell.strip() for cell in cells]
-    while cells and not cells[-1]:
-        cells.pop()
-    if separator in " \t":
-        # Runs of tabs only align columns, but a leading one is the corner of a labelled table.
-        return Row(line, cells[:1] + [cell for cell in cells[1:] if cell], " ")
-    return Row(line, cells, separator)
 
 
 def _separator(content: str) -> str:

@@ -19,25 +19,21 @@ from . import pulse_table
 from .openqasm import as_qasm2, as_qasm3
 from .program import Program
 
-TABLE_SUFFIXES = (".csv", ".json")
-SUFFIXES = (".qasm", ".qasm3", ".qpy", *TABLE_SUFFIXES)
-
 Result = PulseSequence | Program
 
 
-def render_result(result: Result, suffix: str) -> bytes:
-    match suffix:
-        case ".csv":
-            return pulse_table.as_csv(result)
-        case ".json":
-            return pulse_table.as_json(result)
-        case ".qasm":
-            return as_qasm2(_as_program(result)).encode()
-        case ".qasm3":
-            return as_qasm3(_as_program(result)).encode()
-    file = io.BytesIO()
-    qpy.dump(_as_program(result).circuit, file)
+def _as_qpy(program: Program) -> bytes:
+    qpy.dump(program.circuit, file := io.BytesIO())
     return file.getvalue()
+
+
+TABLES = {".csv": pulse_table.as_csv, ".json": pulse_table.as_json}
+_CIRCUITS = {".qasm": as_qasm2, ".qasm3": as_qasm3, ".qpy": _as_qpy}
+SUFFIXES = (*_CIRCUITS, *TABLES)
+
+
+def render_result(result: Result, suffix: str) -> bytes:
+    return TABLES[suffix](result) if suffix in TABLES else _CIRCUITS[suffix](_as_program(result))
 
 
 def render_plot(result: Result, suffix: str) -> bytes:

@@ -38,10 +38,10 @@ Pulses = dict[str, Floats | None]
 """The J of each pulse that a file defines, by its name there."""
 
 
-def as_qasm2(program: Program) -> str:
-    circuit, pulses = _with_opaque_gates(program)
+def as_qasm2(program: Program) -> bytes:
+    circuit, pulses = _with_opaque_gates(program, on_outer_bits=True)
     try:
-        text = qasm2.dumps(_with_blocks_on_outer_bits(circuit))
+        text = qasm2.dumps(circuit)
     except QiskitError as error:
         raise ValueError(f"{error.message.rstrip('.')}. Write .qasm3 or .qpy.") from error
     names = "|".join([*pulses, GLOBAL_R])
@@ -52,11 +52,11 @@ def as_qasm2(program: Program) -> str:
     notes = _renamings(text, "qreg", circuit.qregs) + _renamings(text, "creg", circuit.cregs)
     text = _with_preamble(text, program, notes, definitions)
     _check_loads(text, qasm2.loads, program.circuit)
-    return f"{text}\n// global phase: {float(circuit.global_phase)!r}\n"
+    return f"{text}\n// global phase: {float(circuit.global_phase)!r}\n".encode()
 
 
-def as_qasm3(program: Program) -> str:
-    circuit, pulses = _with_opaque_gates(program)
+def as_qasm3(program: Program) -> bytes:
+    circuit, pulses = _with_opaque_gates(program, on_outer_bits=False)
     if (phase := as_angle(circuit.global_phase)) != 0:
         # The exporter drops a phase. As a gate's angle, it gets the names that the others get.
         circuit.append(Gate(_PHASE, 0, [phase]))
@@ -70,21 +70,12 @@ def as_qasm3(program: Program) -> str:
     notes = _renamings(text, r"input \S+", circuit.parameters)
     notes += _renamings(text, r"qubit\[\d+\]", circuit.qregs)
     notes += _renamings(text, r"bit\[\d+\]", circuit.cregs)
-    text = _with_preamble(text, program, notes, definitions)
-    _check_loads(text, qasm3.loads, program.circuit)
-    return text
-
-
-def _with_blocks_on_outer_bits(circuit: QuantumCircuit) -> QuantumCircuit:
-    """The OpenQASM 2 exporter takes the bits of an ``if``'s body for the circuit's own."""
-    result = circuit.copy_empty_like()
-    for each in circuit.data:
-        operation = each.operation
-        if each.name == "if_else":
-            empty = QuantumCircuit([*each.qubits], [*each.clbits])
-            operation = operation.replace_blocks(map(empty.compose, operation.blocks))
-        result.append(operation, each.qubits, each.clbits)
-    return result
+    # The importer takes a minute over thousands of couplings. They are our own numbers and valid
+    # OpenQASM 2 as well, so that quick parser loads them, and the importer loads all the rest.
+    _check_loads(f'include "qelib1.inc";\n{definitions}', qasm2.loads, QuantumCircuit())
+    outline = re.sub(r"(?m)^  .*\n", "", definitions)
+    _check_loads(_with_preamble(text, program, notes, outline), qasm3.loads, program.circuit)
+    return _with_preamble(text, program, notes, definitions).encode()
 
 
 def _with_free_register_names(text: str, reserved: set[str]) -> str:
@@ -130,8 +121,11 @@ def _check_loads(text: str, loads: Callable[[str], QuantumCircuit], source: Quan
         raise ValueError(f"It would load as {size} operations, not {source.size()}. Write .qpy.")
 
 
-def _with_opaque_gates(program: Program) -> tuple[QuantumCircuit, Pulses]:
-    """A pulse with a J of its own, as modes give it, gets a name of its own."""
+def _with_opaque_gates(program: Program, *, on_outer_bits: bool) -> tuple[QuantumCircuit, Pulses]:
+    """A pulse with a J of its own, as modes give it, gets a name of its own.
+
+    ``on_outer_bits`` is for the OpenQASM 2 exporter, which takes a body's bits for the circuit's.
+    """
     own = program.pulse
     pulses: Pulses = {own.name: own.native}
     shapes: dict[bytes, str] = {}
@@ -141,7 +135,10 @@ def _with_opaque_gates(program: Program) -> tuple[QuantumCircuit, Pulses]:
         for each in circuit.data:
             operation, name = each.operation, each.name
             if each.is_control_flow():
-                operation = operation.replace_blocks(map(opaque, operation.blocks))
+                blocks = map(opaque, operation.blocks)
+                if on_outer_bits and name == "if_else":
+                    blocks = map(QuantumCircuit([*each.qubits], [*each.clbits]).compose, blocks)
+                operation = operation.replace_blocks(blocks)
             elif name in (own.name, GLOBAL_R):
                 if (native := getattr(operation, "native", None)) is not None and (
                     not np.array_equal(native, own.couplings)
