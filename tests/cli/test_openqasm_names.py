@@ -99,8 +99,11 @@ def test_gate_names_and_labels(write, path, load):
 
 
 @pytest.mark.parametrize("path", ["out.qasm", "out.qasm3"])
-def test_a_file_that_would_not_load_is_not_written(write, monkeypatch, path):
-    monkeypatch.setattr(openqasm, "_RZZ", "gate rzz(theta) a,b { unknown a; }")
+@pytest.mark.parametrize(
+    "fault", [("_RZZ", "gate rzz(theta) a,b { unknown a; }"), ("_times_theta", lambda _: "nan")]
+)
+def test_a_file_that_would_not_load_is_not_written(write, monkeypatch, path, fault):
+    monkeypatch.setattr(openqasm, *fault)
     assert "would not load again" in write(QuantumCircuit(2), path, status=1, has_table=True)
     assert not Path(path).exists()
 

@@ -81,7 +81,8 @@ def is_matrix(file: File) -> bool:
     if len(rows[len(rows) // 2].cells) > 3 and len(rows[0].cells) > 2:
         return True
     _, start, body = _split_names(header, rows)
-    if (values := square_of(body, start)) is None:
+    values = square_of(body, start)
+    if values is None or (len(values) == start == 1 and rows[0].cells[0]):  # `a b` above `b 1`.
         return False
     if file.meaning and header:
         return True
