@@ -153,7 +153,7 @@ def test_modes_as_measured_or_of_a_chain(read):
     ("text", "message"),
     [
         (ONE_MODE, r"\[modes\] .*missing.*vectors"),
-        (ONE_MODE + "vectors = [[1], [0]]", "modes is for 2 ions, but the trap has 3 ions"),
+        (ONE_MODE + "vectors = [[1], [0]]", "modes is for 2 ions, but the trap has 3"),
         (ONE_MODE + "vectors = [[true], [0], [0]]", "vectors must be numbers.*bool"),
         (ONE_MODE + MODES_CHAIN, "unknown field `chain`"),
         (MODES_CHAIN + "detuning = 5e4", r"\[modes\] chain: .*unknown field `detuning`"),
