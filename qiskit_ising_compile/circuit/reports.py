@@ -53,7 +53,8 @@ class BlockReport:
     num_pairwise: int
     """Pairwise gates, on a hybrid trap."""
     lower_bound: int
-    """No fewer pulses could build the graph alone. Unrelated expressions count as independent."""
+    """No fewer pulses could build the graph alone, with its bound angles taken within ±π/2.
+    Unrelated expressions count as independent."""
     miss: float | str = 0.0
     """Σ_{i<j} (built − wanted)² in rad², at the values that the circuit is bound to."""
     weights: Floats | None = None

@@ -54,8 +54,8 @@ class CompileIsingBlocks(TransformationPass):
     Args:
         target: The trap. Without one, it has an ion for each qubit of the circuit.
         options: The keywords of `synthesize`. They override those that the target carries.
-            ``time_limit`` applies to each distinct graph. Effort 2 searches a sparse graph only if
-            it holds a sixth of the circuit's edges, and effort 3 searches every graph.
+            ``time_limit`` applies to each distinct graph. Effort 2 is lowered for a sparse graph
+            with under a sixth of the circuit's edges, and effort 3 searches every graph.
     """
 
     def __init__(self, *, target: Target | None = None, **options: Any) -> None:

@@ -33,7 +33,6 @@ from ..synthesis import place
 from .blocks.flatten import Liberties, flatten
 from .blocks.rounding import is_free
 from .blocks.steps import Coupling, Fence
-from .blocks.sums import Phase
 
 IS_LAYOUT_OURS = "ising_is_layout_ours"
 _IS_RECORD_READ = "ising_is_record_read"
@@ -75,7 +74,7 @@ def placement(
     squares = np.zeros((num_qubits,) * 2)
 
     def add(body: QuantumCircuit, wires: Sequence[int], allowed: Liberties) -> None:
-        for step in flatten(body, wires, Phase(), lambda *_: None, allowed):
+        for step in flatten(body, wires, [], lambda *_: None, allowed):
             if isinstance(step, Coupling) and not isinstance(step.angle, float):
                 squares[step[:2]] += nominal(step.angle) ** 2
             elif isinstance(step, Coupling) and not is_free(step.angle):

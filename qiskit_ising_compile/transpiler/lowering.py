@@ -20,6 +20,8 @@ from ..circuit.nesting import check_nesting
 from .addressing.rewrite import AddressByZ
 from .trap_target import fully_addressed
 
+STANDARD_GATES = get_standard_gate_name_mapping()
+
 
 def default_translation(config: PassManagerConfig) -> PassManager:
     return generate_translation_passmanager(
@@ -76,7 +78,7 @@ class UnrollLookalikes(TransformationPass):
 
     def __init__(self, played: Collection[str]) -> None:
         super().__init__()
-        self._played, self._standard = set(played), get_standard_gate_name_mapping()
+        self._played = set(played)
 
     def run(self, dag: DAGCircuit) -> DAGCircuit:
         with as_transpiler_errors():
@@ -88,7 +90,7 @@ class UnrollLookalikes(TransformationPass):
             if node.is_control_flow():
                 bodies = (dag_to_circuit(self._unrolled(circuit_to_dag(b))) for b in node.op.blocks)
                 dag.substitute_node(node, node.op.replace_blocks(bodies))
-            if node.is_standard_gate() or node.name not in self._standard:
+            if node.is_standard_gate() or node.name not in STANDARD_GATES:
                 continue
             if not isinstance(gate := node.op, Gate):
                 continue

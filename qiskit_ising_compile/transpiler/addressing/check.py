@@ -82,6 +82,4 @@ def _commutes(matrices: np.ndarray, name: str) -> bool:
     if np.abs(matrices[:, 1, 0]).max() > _TOLERANCE:
         return False
     turns = (matrices[:, 1, 1] / matrices[:, 0, 0])[name == "cx" :]
-    signs = (1, -1) if name == "ms" else (1,)
-    is_diagonal = name in ("rzz", "global_ising")
-    return is_diagonal or any(np.abs(turns - sign).max() < _TOLERANCE for sign in signs)
+    return name in ("rzz", "global_ising") or bool(np.abs(turns - 1).max() < _TOLERANCE)

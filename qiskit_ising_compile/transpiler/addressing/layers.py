@@ -2,8 +2,8 @@
 
 Each gate is RZ(c)·RY(b)·RZ(a). Ions that share b need one rotation. Otherwise a quarter turn and
 the turn back make RY(b) of an addressed RZ(b). An RZ that is common to all ions passes through a
-global rotation by shifting its phase, so the phases can take a common α off every a, and a common β
-off every b. Both then add to c.
+global rotation by shifting its phase, so the phases can take a common α off every a. It then adds
+to c.
 """
 
 from __future__ import annotations
@@ -31,15 +31,6 @@ class Rotation(NamedTuple):
     phi: float
 
 
-class Weights(NamedTuple):
-    """What each ion's Z counts before the layer and after it. One that can merge counts little."""
-
-    first: Floats
-    last: Floats
-    free_shifts: tuple[float, ...] = (0.0,)
-    """The common RZ angles that need not be played after the layer."""
-
-
 def wrapped(angles: Floats) -> Floats:
     """Between −π and π, and exactly 0 where only rounding is left."""
     angles = angles - math.tau * np.rint(angles / math.tau)
@@ -63,34 +54,31 @@ def euler_angles(gates: np.ndarray) -> tuple[Floats, Floats, Floats]:
     return np.where(_is_polar(b), 0.0, a), b, c
 
 
-def play_layer(gates: np.ndarray, weights: Weights, timing: Timing, most: int) -> list[Rotation]:
+def play_layer(gates: np.ndarray, timing: Timing, most: int) -> list[Rotation]:
     """Rotations that leave only an RZ of each gate. It takes ``most`` only if that saves time."""
     a, b, c = euler_angles(gates)
     if np.ptp(b) > TINY:
-        return _by_quarter_turns(a, b, c, weights)
+        return _by_quarter_turns(a, b, c)
     tilt = float(b.mean())
     if tilt < TINY:
         fewest, first, last = [], a, c
     else:
-        shifts = _shifts(np.append(a, -c / (2 if _is_polar(b)[0] else 1)), weights.free_shifts)
+        shifts = _shifts(np.append(a, -c / (2 if _is_polar(b)[0] else 1)))
         firsts, lasts = _shifted(a, b, c, shifts[:, None])
-        best = np.argmin(burden(firsts) @ weights.first + _last_burden(lasts, weights))
+        best = (burden(firsts) + burden(lasts)).sum(axis=1).argmin()
         first, last = wrapped(firsts[best]), lasts[best]
         fewest = [Rotation(first, tilt, QUARTER - shifts[best])]
     if most < 2:
         return fewest
     # Any common gate is a rotation and a half turn, which frees the shift of c from that of a.
-    last = min((wrapped(last - shift) for shift in weights.free_shifts), key=np.count_nonzero)
-    alpha, gamma = _middle(a, weights.first), _middle(c, weights.last)
-    old = first * (weights.first == 1), last * (weights.last == 1)
-    new = wrapped(a - alpha) * (weights.first == 1), wrapped(c - gamma) * (weights.last == 1)
+    alpha, gamma = _middle(a), _middle(c)
+    old, new = (first, wrapped(last)), (wrapped(a - alpha), wrapped(c - gamma))
     saved = sum(map(timing.z_layer_seconds, old)) - sum(map(timing.z_layer_seconds, new))
-    if 2 * np.count_nonzero(new) > np.count_nonzero(old) or saved <= timing.flip * (
-        2 - len(fewest)
-    ):
+    spent = timing.flip * (2 - len(fewest))
+    if 2 * np.count_nonzero(new) > np.count_nonzero(old) or saved <= spent:
         return fewest
     return [
-        Rotation(wrapped(a - alpha), tilt - math.pi, QUARTER - alpha),
+        Rotation(new[0], tilt - math.pi, QUARTER - alpha),
         Rotation(np.zeros_like(a), math.pi, QUARTER + (gamma - alpha) / 2),
     ]
 
@@ -101,21 +89,17 @@ def first_quarter_turn(gates: np.ndarray, phi: float) -> Floats:
     return np.where(_is_polar(b), 0.0, wrapped(2 * (a + phi)) / 2)
 
 
-def _by_quarter_turns(a: Floats, b: Floats, c: Floats, weights: Weights) -> list[Rotation]:
-    alphas = _shifts(np.where(_is_polar(b), -c / 2, a), (0.0,))
-    betas = _shifts(b, (0.0,))
-    # The axes are α, β, the two spellings of a gate, and the ions.
-    other = np.array([[0.0], [math.pi]])
-    firsts, lasts = _shifted(a + other, b, c + other, alphas[:, None, None, None])
-    middles, lasts = np.array([b, -b]) - betas[:, None, None], lasts + betas[:, None, None]
-    before = burden(firsts) * weights.first + burden(middles)
-    each = np.array([before + burden(lasts - s) * weights.last for s in weights.free_shifts])
-    totals = each.min(axis=-2).sum(axis=-1)
-    shift, i, j = np.unravel_index(np.argmin(totals), totals.shape)
-    chosen = each[shift, i, j].argmin(axis=0), np.arange(len(a))
+def _by_quarter_turns(a: Floats, b: Floats, c: Floats) -> list[Rotation]:
+    alphas = _shifts(np.where(_is_polar(b), -c / 2, a))
+    # The axes are α, the two spellings of a gate, and the ions.
+    other, middles = np.array([[0.0], [math.pi]]), np.array([b, -b])
+    firsts, lasts = _shifted(a + other, b, c + other, alphas[:, None, None])
+    each = burden(firsts) + burden(lasts)
+    best = int(each.min(axis=1).sum(axis=1).argmin())
+    chosen = each[best].argmin(axis=0), np.arange(len(a))
     return [
-        Rotation(wrapped(firsts[i, 0][chosen]), QUARTER, -alphas[i]),
-        Rotation(wrapped(middles[j][chosen]), QUARTER, math.pi - alphas[i] - betas[j]),
+        Rotation(wrapped(firsts[best][chosen]), QUARTER, -alphas[best]),
+        Rotation(wrapped(middles[chosen]), QUARTER, math.pi - alphas[best]),
     ]
 
 
@@ -131,18 +115,13 @@ def _shifted(a: Floats, b: Floats, c: Floats, alpha: Floats) -> tuple[Floats, Fl
     return np.where(is_polar, 0.0, first), c + alpha + moved
 
 
-def _last_burden(lasts: Floats, weights: Weights) -> Floats:
-    return np.min([burden(lasts - shift) @ weights.last for shift in weights.free_shifts], axis=0)
-
-
-def _shifts(angles: Floats, offsets: tuple[float, ...]) -> Floats:
+def _shifts(angles: Floats) -> Floats:
     """Those worth trying. A sum of distances is least at one of the angles; quantiles stand in."""
     ordered = np.sort(wrapped(angles))
     some = ordered[np.linspace(0, len(ordered) - 1, _MOST_SHIFTS).round().astype(int)]
-    some = some[np.append(True, np.diff(some) > TINY)]
-    return np.append(0.0, np.add.outer(offsets, some))
+    return np.append(0.0, some[np.append(True, np.diff(some) > TINY)])
 
 
-def _middle(angles: Floats, weights: Floats) -> float:
-    shifts = _shifts(angles, (0.0,))
-    return float(shifts[np.argmin(burden(angles - shifts[:, None]) @ weights)])
+def _middle(angles: Floats) -> float:
+    shifts = _shifts(angles)
+    return float(shifts[np.argmin(burden(angles - shifts[:, None]).sum(axis=1))])

@@ -15,15 +15,13 @@ from dataclasses import dataclass
 
 import numpy as np
 from qiskit.circuit import CircuitInstruction, Qubit
-from qiskit.circuit.library import HGate, RGate, RXGate, RZGate
+from qiskit.circuit.library import RGate, RZGate
 
 from ...circuit.gate import Angle
 from ...circuit.global_rotation import GlobalRGate
 from ...trap.timing import Timing
-from .layers import QUARTER, TINY, Rotation, Weights, burden, first_quarter_turn, play_layer
-
-_ONTO_Z = {"rz": np.eye(2), "rx": HGate().to_matrix(), "ry": RXGate(QUARTER).to_matrix()}
-_MERGES = 0.01  # The weight of a Z that can join another.
+from ..blocks.steps import ONTO_Z
+from .layers import TINY, Rotation, burden, first_quarter_turn, play_layer
 
 
 @dataclass(eq=False)
@@ -36,15 +34,10 @@ class _Stop:
 
     @property
     def is_unbound(self) -> bool:
-        return self.name in _ONTO_Z
+        return self.name in ONTO_Z
 
     def passes_z(self, position: int) -> bool:
-        return self.name in (*_ONTO_Z, "rzz", "global_ising") or (self.name, position) == ("cx", 0)
-
-    @property
-    def free_shifts(self) -> tuple[float, ...]:
-        """A Z on every ion commutes with an XX pulse."""
-        return (0.0, math.pi) if self.name == "ms" else (0.0,)
+        return self.name in (*ONTO_Z, "rzz", "global_ising") or (self.name, position) == ("cx", 0)
 
 
 def _stops(instructions: list[CircuitInstruction], qubits: Sequence[Qubit]) -> list[_Stop]:
@@ -56,7 +49,7 @@ def _stops(instructions: list[CircuitInstruction], qubits: Sequence[Qubit]) -> l
             if not each.is_parameterized():
                 gaps[ions[0]] = each.matrix @ gaps[ions[0]]
                 continue
-            gaps[ions[0]], after = _ONTO_Z[each.name] @ gaps[ions[0]], _ONTO_Z[each.name].conj().T
+            gaps[ions[0]], after = ONTO_Z[each.name] @ gaps[ions[0]], ONTO_Z[each.name].conj().T
         stops.append(_Stop(each, ions, gaps[ions], each.name))
         gaps[ions] = after
     return [*stops, _Stop(None, [*range(len(qubits))], gaps)]
@@ -92,7 +85,6 @@ class Player:
         self._qubits, self._timing = tuple(qubits), timing
         self._owed = np.tile(np.eye(2, dtype=complex), (len(qubits), 1, 1))
         self._played: list[CircuitInstruction] = []
-        self._after_z: set[int] = set()  # The ions whose last instruction is an RZ.
 
     def play(
         self, instructions: list[CircuitInstruction]
@@ -107,25 +99,19 @@ class Player:
                 self._stop(stop)
         return self._played, float(np.angle(self._owed[:, 0, 0]).sum())
 
-    def _wanted(self, stops: list[_Stop]) -> tuple[list[int], np.ndarray, list[bool]]:
-        """The ions, the gate that each needs before its first stop, and whether that passes a Z."""
-        first: dict[int, tuple[np.ndarray, bool]] = {}
-        for stop in reversed(stops):
-            for position, (ion, gap) in enumerate(zip(stop.ions, stop.gaps, strict=True)):
-                first[ion] = gap, stop.passes_z(position)
-        gaps, passes = zip(*first.values(), strict=True)
-        return [*first], np.array(gaps) @ self._owed[[*first]], [*passes]
+    def _wanted(self, stops: list[_Stop]) -> tuple[list[int], np.ndarray]:
+        """The ions, and the gate that each needs before its first stop."""
+        first = {i: gap for s in stops[::-1] for i, gap in zip(s.ions, s.gaps, strict=True)}
+        return [*first], np.array([*first.values()]) @ self._owed[[*first]]
 
     def _layer(self, stops: list[_Stop], second_half: list[_Stop], most: int) -> None:
         if not any(stop.ions for stop in stops):
             return
-        ions, gates, passes = self._wanted(stops)
-        first = np.where([ion in self._after_z for ion in ions], _MERGES, 1.0)
-        weights = Weights(first, np.where(passes, _MERGES, 1.0), stops[0].free_shifts)
-        for rotation in play_layer(gates, weights, self._timing, most):
+        ions, gates = self._wanted(stops)
+        for rotation in play_layer(gates, self._timing, most):
             self._address(ions, rotation.before)
             if second_half:
-                later, gates, _ = self._wanted(second_half)
+                later, gates = self._wanted(second_half)
                 angles = first_quarter_turn(gates, rotation.phi)
                 self._address(later, np.where(np.isin(later, ions), 0.0, angles))
             self._rotate(rotation)
@@ -136,15 +122,11 @@ class Player:
         self._owed[stop.ions] = diagonal[:, None] * np.eye(2)
         if due := [k for k in range(len(stop.ions)) if not stop.passes_z(k)]:
             angles = np.angle(diagonal[due, 1] / diagonal[due, 0])
-            shift = min(stop.free_shifts, key=lambda shift: burden(angles - shift).sum())
-            self._address([stop.ions[k] for k in due], angles - shift)
-        if stop.instruction is None:
-            return
-        if stop.is_unbound:
+            self._address([stop.ions[k] for k in due], angles)
+        if stop.instruction is not None and stop.is_unbound:
             self._rz(stop.ions[0], stop.instruction.params[0])
-            return
-        self._played.append(stop.instruction)
-        self._after_z.difference_update(stop.ions)
+        elif stop.instruction is not None:
+            self._played.append(stop.instruction)
 
     def _address(self, ions: list[int], angles: np.ndarray) -> None:
         for position in np.flatnonzero(burden(angles)).tolist():
@@ -154,7 +136,6 @@ class Player:
 
     def _rz(self, ion: int, angle: Angle) -> None:
         self._played.append(CircuitInstruction(RZGate(angle), (self._qubits[ion],)))
-        self._after_z.add(ion)
 
     def _rotate(self, rotation: Rotation) -> None:
         theta, phi = abs(rotation.theta), rotation.phi + math.pi * (rotation.theta < 0)
@@ -162,4 +143,3 @@ class Player:
         self._owed = self._owed @ RGate(-theta, phi).to_matrix()
         gate = GlobalRGate(len(self._qubits), theta, phi)
         self._played.append(CircuitInstruction(gate, self._qubits))
-        self._after_z.clear()

@@ -7,29 +7,15 @@ import math
 from collections.abc import Callable, Iterator, Sequence
 from typing import NamedTuple
 
-from qiskit.circuit import (
-    CircuitInstruction,
-    Clbit,
-    ControlFlowOp,
-    Gate,
-    Operation,
-    QuantumCircuit,
-)
-from qiskit.circuit.library import (
-    HGate,
-    RYGate,
-    RZGate,
-    SGate,
-    UnitaryGate,
-    get_standard_gate_name_mapping,
-)
+from qiskit.circuit import CircuitInstruction, Clbit, ControlFlowOp, Gate, Operation, QuantumCircuit
+from qiskit.circuit.library import HGate, RYGate, RZGate, SGate, UnitaryGate
 from qiskit.transpiler import TranspilerError
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from ...circuit.gate import PULSE_GATES, Angle, as_angle
-from ..lowering import undefined
+from ..lowering import STANDARD_GATES, undefined
 from .networks import as_cnots, without_networks
-from .steps import Cnot, Coupling, Fence, Step, Turn, is_antidiagonal, is_diagonal
+from .steps import Cnot, Coupling, Fence, FlatStep, Turn, axis_sign, is_diagonal
 from .sums import Phase
 from .two_qubit import unitary_steps
 
@@ -40,7 +26,7 @@ _H, _S = HGate().to_matrix(), SGate().to_matrix()
 _Z_ROTATIONS = ("rz", "p", "u1")
 _LARGEST_ANGLE = 1e4
 """Past this, subtracting multiples of π would lose digits, which sine and cosine do not."""
-_TAKEN_NAMES = {*get_standard_gate_name_mapping(), *PULSE_GATES}
+_TAKEN_NAMES = {*STANDARD_GATES, *PULSE_GATES}
 
 
 class _ZRotation(NamedTuple):
@@ -62,7 +48,7 @@ class Liberties(NamedTuple):
 
 def flatten(
     circuit: QuantumCircuit, ions: Sequence[int], phase: Phase, keep: Keep, liberties: Liberties
-) -> list[Step]:
+) -> list[FlatStep]:
     """The steps of a circuit whose k-th qubit is ``ions[k]``."""
     flattener = _Flattener(phase, keep, liberties.finds_networks)
     flattener.add_circuit(circuit, ions, circuit.clbits)
@@ -70,11 +56,11 @@ def flatten(
     if liberties.finds_networks and Cnot in map(type, found):
         size = 1 + max([*ions, *(max(s.ions, default=0) for s in found if isinstance(s, Fence))])
         found = without_networks(found, size, liberties.may_permute, phase)
-    steps: list[Step] = []
+    steps: list[FlatStep] = []
     for step in found:
         if isinstance(step, Cnot):
             control, target = step
-            phase.add(-math.pi / 4)
+            phase.append(-math.pi / 4)
             steps += [Turn(target, _H), Coupling(control, target, -math.pi / 2)]
             steps += [Turn(control, _S), Turn(target, _H @ _S)]
         else:
@@ -85,7 +71,7 @@ def flatten(
 class _Flattener:
     def __init__(self, phase: Phase, keep: Keep, finds_networks: bool) -> None:
         self._phase, self._keep, self._finds_networks = phase, keep, finds_networks
-        self._steps: list[Step | Cnot | _ZRotation | None] = []
+        self._steps: list[FlatStep | Cnot | _ZRotation | None] = []
         # For each ion, the last CX onto it while only Z rotations follow, and those rotations.
         self._open: dict[int, tuple[int, list[tuple[int, Angle, Angle]]]] = {}
         self._last_turned: dict[int, int] = {}
@@ -93,7 +79,7 @@ class _Flattener:
     def add_circuit(
         self, circuit: QuantumCircuit, ions: Sequence[int], clbits: Sequence[Clbit]
     ) -> None:
-        self._phase.add(as_angle(circuit.global_phase))
+        self._phase.append(as_angle(circuit.global_phase))
         ion_of = dict(zip(circuit.qubits, ions, strict=True))
         clbit_of = dict(zip(circuit.clbits, clbits, strict=True))
         for instruction in circuit.data:
@@ -112,7 +98,7 @@ class _Flattener:
                     [clbit_of[clbit] for clbit in instruction.clbits],
                 )
 
-    def finish(self) -> list[Step | Cnot]:
+    def finish(self) -> list[FlatStep | Cnot]:
         return [
             Turn(step.ion, step.instruction.matrix, step.instruction.operation)
             if isinstance(step, _ZRotation)
@@ -137,7 +123,7 @@ class _Flattener:
             del self._open[target]
             for position, angle, phase in rotations:
                 self._steps[position] = None
-                self._phase.add(phase)
+                self._phase.append(phase)
                 self._couple(control, target, angle)
             return
         self._open.pop(control, None)
@@ -159,7 +145,7 @@ class _Flattener:
             self._turn(Turn(ion, instruction.matrix, gate))
         elif name in _Z_ROTATIONS:
             angle = _angle(instruction)
-            self._phase.add(0.0 if name == "rz" else angle / 2)
+            self._phase.append(0.0 if name == "rz" else angle / 2)
             self._z_rotation(Turn(ion, None, RZGate(angle)), angle, 0.0)
         elif name in ("rx", "ry"):
             self._turn(Turn(ion, None, gate))
@@ -184,7 +170,7 @@ class _Flattener:
             self._open[turn.ion][1].append((len(self._steps), angle, phase))
         self._steps.append(turn)
 
-    def _interrupt(self, step: Step | Cnot, ions: Sequence[int]) -> None:
+    def _interrupt(self, step: FlatStep | Cnot, ions: Sequence[int]) -> None:
         for ion in ions:
             self._open.pop(ion, None)
             self._last_turned[ion] = len(self._steps)
@@ -236,7 +222,7 @@ def _definition(operation: Operation) -> QuantumCircuit | None:
     return circuit
 
 
-def _with_folds_fenced(steps: list[Step]) -> Iterator[Step]:
+def _with_folds_fenced(steps: list[FlatStep]) -> Iterator[FlatStep]:
     """A *fold* is a gate and its inverse on purpose, as zero-noise extrapolation has.
 
     Part a coupling from its inverse wherever an ion turns off its axis between the two.
@@ -244,8 +230,9 @@ def _with_folds_fenced(steps: list[Step]) -> Iterator[Step]:
     last: dict[int, Coupling] = {}
     has_turned: set[int] = set()
     for step in steps:
-        if isinstance(step, Turn) and _leaves_axis(step):
-            has_turned.add(step.ion)
+        if isinstance(step, Turn):
+            if not (step.is_about_z() if step.matrix is None else axis_sign(step.matrix)):
+                has_turned.add(step.ion)
         elif isinstance(step, Coupling):
             for ion in step[:2]:
                 if ion in has_turned and ion in last and _undoes(step, last[ion]):
@@ -253,12 +240,6 @@ def _with_folds_fenced(steps: list[Step]) -> Iterator[Step]:
                 last[ion] = step
                 has_turned.discard(ion)
         yield step
-
-
-def _leaves_axis(turn: Turn) -> bool:
-    if turn.matrix is None:
-        return turn.gate is not None and turn.gate.name != "rz"
-    return not (is_diagonal(turn.matrix) or is_antidiagonal(turn.matrix))
 
 
 def _undoes(one: Coupling, other: Coupling) -> bool:

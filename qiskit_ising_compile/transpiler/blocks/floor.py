@@ -9,7 +9,7 @@ import numpy as np
 
 from ...basics import Floats
 from ...circuit.nominal import trial_values
-from .gather import Block
+from .steps import Block
 
 _APART = 1e-7
 """Angles further apart than this are different, whatever the flips may round."""
@@ -24,12 +24,8 @@ def fewest_pulses(block: Block, size: int) -> int:
     index: dict[int, int] = {}
     number = trial_values(angle for *_, angle in block)
     edges = tuple(
-        (
-            index.setdefault(first, len(index)),
-            index.setdefault(second, len(index)),
-            number(angle),
-        )
-        for first, second, angle in block
+        (index.setdefault(a, len(index)), index.setdefault(b, len(index)), number(angle))
+        for a, b, angle in block
     )
     return (_of_small_graph if len(edges) <= size else _of_graph)(edges, len(index), size)
 
@@ -40,9 +36,9 @@ def _of_graph(edges: tuple[tuple[int, int, float], ...], num_coupled: int, size:
         angles[first, second] += angle
     angles += angles.T
     wrapped = angles - np.pi * np.ceil(angles / np.pi - 0.5 - _APART)
-    if not (is_coupled := np.abs(wrapped) > _APART).any():
+    if not (np.abs(wrapped) > _APART).any():
         return 0
-    ways = [wrapped] if (wrapped == angles).all() else [wrapped, angles, angles * is_coupled]
+    ways = [wrapped] if (wrapped == angles).all() else [wrapped, angles]
     return min(_fewest(way, size) for way in ways)
 
 

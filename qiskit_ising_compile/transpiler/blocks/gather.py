@@ -14,19 +14,10 @@ import numpy as np
 from qiskit.circuit import Barrier, ControlFlowOp, Measure, Store
 
 from .checks import check_order
-from .steps import (
-    TOLERANCE,
-    Block,
-    Coupling,
-    Fence,
-    Matrix,
-    Step,
-    Turn,
-    is_antidiagonal,
-    is_diagonal,
-)
+from .steps import ONTO_Z, Block, Coupling, Fence, FlatStep, Matrix, Turn, axis_sign
 
-_PAULIS = {"rx": [[0, 1], [1, 0]], "ry": [[0, -1j], [1j, 0]], "rz": [[1, 0], [0, -1]]}
+_ONE = np.eye(2, dtype=complex)
+_Link = tuple["_Streak", "_Streak", Coupling]
 
 
 @dataclass(eq=False, slots=True)
@@ -34,7 +25,7 @@ class _Streak:
     """Commuting couplings on one ion, or one fence; then the turns that follow on each ion."""
 
     fence: Fence | None = None
-    edges: list[tuple[_Streak, Coupling]] = field(default_factory=list)
+    links: list[_Link] = field(default_factory=list)
     turns: list[Turn] = field(default_factory=list)
     following: list[_Streak] = field(default_factory=list)
     num_before: int = 0
@@ -43,7 +34,10 @@ class _Streak:
     """Its couplings that are still to be played."""
     blocks_after: int = 0
     """The longest chain of blocks that waits for this one."""
+    blocks_from: int = 0
+    """The longest that starts with one of its own couplings."""
     is_final: bool = False
+    is_open: bool = False
     cluster: _Cluster | None = None
 
 
@@ -52,11 +46,11 @@ class _Cluster:
     """Streaks that couplings connect: in QAOA, one layer."""
 
     num_left: int = 0
-    ready: list[tuple[_Streak, _Streak, Coupling]] = field(default_factory=list)
+    ready: list[_Link] = field(default_factory=list)
     urgency: int = 0
 
 
-def in_blocks(steps: list[Step]) -> list[Turn | Fence | Block]:
+def in_blocks(steps: list[FlatStep]) -> list[Turn | Fence | Block]:
     """The same circuit with its couplings gathered. Final measurements come last."""
     gathered = list(_in_blocks(steps))
     check_order(steps, gathered)
@@ -75,9 +69,7 @@ def z_turns_first(steps: list[Turn | Fence | Block]) -> list[Turn | Fence | Bloc
         if not isinstance(step, Turn):
             place, turned = len(moved) if isinstance(step, list) else None, set()
         elif place is not None and step.ion not in turned:
-            if getattr(step.gate, "name", "") == "rz" or (
-                step.matrix is not None and is_diagonal(step.matrix, 1e-15)
-            ):
+            if step.is_about_z(1e-15):
                 moved.insert(place, step)
                 place += 1
                 continue
@@ -86,16 +78,15 @@ def z_turns_first(steps: list[Turn | Fence | Block]) -> list[Turn | Fence | Bloc
     return moved
 
 
-def _in_blocks(steps: list[Step]) -> Iterator[Turn | Fence | Block]:
+def _in_blocks(steps: list[FlatStep]) -> Iterator[Turn | Fence | Block]:
     streaks = _streaks(steps)
     _mark_clusters(streaks)
     waiting: dict[_Cluster, None] = {}
-    opened: set[_Streak] = set()
     free = [streak for streak in streaks if not streak.num_before]
     while free:
         for streak in free:
             if streak.num_left:
-                _open(streak, opened, waiting)
+                _open(streak, waiting)
                 continue
             if streak.is_final:
                 continue
@@ -112,17 +103,15 @@ def _in_blocks(steps: list[Step]) -> Iterator[Turn | Fence | Block]:
     yield from (streak.fence for streak in streaks if streak.fence and streak.is_final)
 
 
-def _open(streak: _Streak, opened: set[_Streak], waiting: dict[_Cluster, None]) -> None:
-    cluster = streak.cluster
+def _open(streak: _Streak, waiting: dict[_Cluster, None]) -> None:
+    cluster, streak.is_open = streak.cluster, True
     assert cluster is not None
-    opened.add(streak)
-    for other, coupling in streak.edges:
-        if other in opened:
-            cluster.ready.append((streak, other, coupling))
-            cluster.urgency = max(cluster.urgency, streak.blocks_after, other.blocks_after)
-    streak.edges.clear()  # They are cycles, which would outlive the pass.
-    if cluster.ready:
+    if ready := [link for link in streak.links if link[0].is_open and link[1].is_open]:
+        cluster.ready += ready
+        afters = [(other if one is streak else one).blocks_after for one, other, _ in ready]
+        cluster.urgency = max(cluster.urgency, streak.blocks_after, *afters)
         waiting[cluster] = None
+    streak.links.clear()  # They are cycles, which would outlive the pass.
 
 
 def _next_block(waiting: dict[_Cluster, None], finished: list[_Streak]) -> Block:
@@ -142,39 +131,41 @@ def _next_block(waiting: dict[_Cluster, None], finished: list[_Streak]) -> Block
     return block
 
 
-def _streaks(steps: list[Step]) -> list[_Streak]:
+def _streaks(steps: list[FlatStep]) -> list[_Streak]:
     """All streaks, linked along their wires and with the length of the chain behind each."""
     streaks: list[_Streak] = []
     last: dict[Hashable, _Streak] = {}
     signs: dict[int, int] = {}
-    """For each ion whose last streak can take a coupling now, which way its axis points."""
+    """Which way each ion's axis points. Its last streak can take a coupling only at 1 or −1."""
     turned: dict[int, Matrix] = {}
     """For each ion that may yet return to its axis, its turns since the streak began."""
-    links: list[tuple[_Streak, _Streak]] = []
+    links: list[tuple[_Streak, _Streak, Coupling | None]] = []
+    """In order, two streaks that are coupled, or with None, one and the next on its wire."""
     clbits = list(dict.fromkeys(bit for s in steps if type(s) is Fence for bit in s.clbits))
 
     def begin(wires: list[Hashable], fence: Fence | None = None) -> _Streak:
-        streak = _Streak(fence)
+        streak = _Streak(fence, is_final=isinstance(fence and fence.operation, Measure | Barrier))
         streaks.append(streak)
         for earlier in dict.fromkeys(last[wire] for wire in wires if wire in last):
             earlier.following.append(streak)
             streak.num_before += 1
+            links.append((earlier, streak, None))
         last.update(dict.fromkeys(wires, streak))
         return streak
+
+    def new_axis(ion: int) -> int:
+        begin([ion])
+        signs[ion], turned[ion] = 1, _ONE
+        return 1
 
     for step in steps:
         if type(step) is Coupling:
             first, second, angle = step
-            for ion in (first, second):
-                if ion not in signs:
-                    begin([ion])
-                    signs[ion], turned[ion] = 1, np.eye(2, dtype=complex)
-            if signs[first] != signs[second]:
+            if (signs.get(first) or new_axis(first)) != (signs.get(second) or new_axis(second)):
                 step = Coupling(first, second, -angle)
-            one, other = last[first], last[second]
-            one.edges.append((other, step))
-            other.edges.append((one, step))
-            links.append((one, other))
+            links.append(link := (last[first], last[second], step))
+            link[0].links.append(link)
+            link[1].links.append(link)
         elif isinstance(step, Turn):
             if step.ion not in last or last[step.ion].fence:
                 begin([step.ion])
@@ -184,11 +175,11 @@ def _streaks(steps: list[Step]) -> list[_Streak]:
             wires: list[Hashable] = [*step.ions, *step.clbits]
             if isinstance(step.operation, ControlFlowOp | Store):
                 wires += [*clbits, "variables"]  # Its expressions may read any of them.
-            links.append((begin(wires, step),) * 2)
+            begin(wires, step)
             for ion in step.ions:
                 signs.pop(ion, None)
                 turned.pop(ion, None)
-    _measure_chains(streaks, links)
+    _measure_chains(links)
     return streaks
 
 
@@ -196,58 +187,38 @@ def _carry_axis(turn: Turn, signs: dict[int, int], turned: dict[int, Matrix]) ->
     ion = turn.ion
     if ion not in turned:
         return
-    if turn.matrix is None:
-        # An unbound rotation keeps the axis only if it is a rotation about that axis.
-        assert turn.gate is not None
-        generator = turned[ion].conj().T @ np.array(_PAULIS[turn.gate.name]) @ turned[ion]
-        if not is_diagonal(generator, 2 * TOLERANCE):
-            del turned[ion]
-            signs.pop(ion, None)
-        return
-    matrix = turned[ion] = turn.matrix @ turned[ion]
-    signs.pop(ion, None)
-    if is_diagonal(matrix) or is_antidiagonal(matrix):
-        signs[ion] = 1 if is_diagonal(matrix) else -1
+    if turn.matrix is not None:
+        turned[ion] = turn.matrix @ turned[ion]
+        signs[ion] = axis_sign(turned[ion])
+    # An unbound rotation keeps the axis only if it is a rotation about that axis.
+    elif turn.gate is None or not axis_sign(ONTO_Z[turn.gate.name] @ turned[ion]):
+        del turned[ion], signs[ion]
 
 
-def _measure_chains(streaks: list[_Streak], links: list[tuple[_Streak, _Streak]]) -> None:
+def _measure_chains(links: list[tuple[_Streak, _Streak, Coupling | None]]) -> None:
     """Walk backwards, so that whatever follows a streak is complete when it is reached."""
-    blocks_from = dict.fromkeys(streaks, 0)
-    seen: set[_Streak] = set()
-
-    for one, other in reversed(links):
-        for streak in (one, other):
-            if streak not in seen:
-                _reach(streak, seen, blocks_from)
-        if one is not other:
-            length = 1 + max(one.blocks_after, other.blocks_after)
-            if length > blocks_from[one]:
-                blocks_from[one] = length
-            if length > blocks_from[other]:
-                blocks_from[other] = length
-
-
-def _reach(streak: _Streak, seen: set[_Streak], blocks_from: dict[_Streak, int]) -> None:
-    seen.add(streak)
-    streak.num_left = len(streak.edges)
-    for later in streak.following:
-        if later not in seen:
-            _reach(later, seen, blocks_from)
-        streak.blocks_after = max(streak.blocks_after, blocks_from[later])
-    blocks_from[streak] = streak.blocks_after
-    if streak.fence and isinstance(streak.fence.operation, Measure | Barrier):
-        streak.is_final = all(later.is_final for later in streak.following)
+    for one, other, coupling in reversed(links):
+        if coupling is None:
+            one.blocks_after = max(one.blocks_after, other.blocks_after, other.blocks_from)
+            one.is_final &= other.is_final
+            continue
+        length = 1 + max(one.blocks_after, other.blocks_after)
+        if length > one.blocks_from:
+            one.blocks_from = length
+        if length > other.blocks_from:
+            other.blocks_from = length
 
 
 def _mark_clusters(streaks: list[_Streak]) -> None:
     for root in streaks:
-        if root.cluster or not root.edges:
+        if root.cluster or not root.links:
             continue
         cluster = root.cluster = _Cluster()
         members = [root]
         for streak in members:
-            for other, _ in streak.edges:
-                if not other.cluster:
-                    other.cluster = cluster
-                    members.append(other)
+            streak.num_left = len(streak.links)
+            for one, other, _ in streak.links:
+                if not (partner := other if one is streak else one).cluster:
+                    partner.cluster = cluster
+                    members.append(partner)
         cluster.num_left = sum(streak.num_left for streak in members) // 2

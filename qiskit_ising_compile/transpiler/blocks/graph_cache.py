@@ -2,40 +2,65 @@
 
 from __future__ import annotations
 
-from collections import defaultdict, deque
-from collections.abc import Iterable
-from dataclasses import dataclass, field, replace
+from collections import deque
+from collections.abc import Callable, Iterable
+from dataclasses import replace
+from functools import cache
+from typing import Generic, TypeVar
 
 import numpy as np
 import rustworkx as rx
 
 from ...basics import Floats, Indices, Mask
 from ...circuit.gate import FULL_ANGLE
-from ...synthesis import Cost, Options, Pulses, PulseSequence, Solutions, find_solutions, rescaled
+from ...synthesis import Cost, Options, Pulses, PulseSequence, find_solutions, rescaled
 from ..choices import uniform_coupling
 from .rounding import slack, snapped
 from .steps import Block
 
-# Weightings remembered for each set of edges. A cap keeps the time linear in the number of layers.
-REMEMBERED = 16
-_SHARE_WORTH_A_SEARCH = 1 / 6
+_REMEMBERED = 16
+"""Weightings for each set of edges. A cap keeps the time linear in the number of layers."""
+_SHARES = (1 / 18, 1 / 6)
+"""The shares of a circuit's edges from which a sparse graph is worth effort 1 and effort 2."""
+_Solved = tuple[Callable[[Cost], PulseSequence], int]
+"""A graph's cheapest sequence at any prices, and the fewest pulses that there could be."""
+_Found = TypeVar("_Found")
 
 
-@dataclass
-class _Solved:
-    weights: Floats
-    miss_price: float | None
-    solutions: Solutions
-    by_cost: dict[Cost, PulseSequence] = field(default_factory=dict)
+class Memory(Generic[_Found]):
+    """What searches have found, which serves any multiple of their angles up to rounding.
 
-    def cheapest(self, cost: Cost) -> PulseSequence:
-        if cost not in self.by_cost:
-            self.by_cost[cost] = self.solutions.cheapest(cost)
-        return self.by_cost[cost]
+    It serves prices of the miss near its own, and exact requests too if it ``keeps_exact`` ones.
+    """
 
-    def serves(self, cost: Cost) -> bool:
-        """A search keeps the exact sequences, and inexact ones only for prices near its own."""
-        return cost.miss is None or is_near(cost.miss, self.miss_price)
+    def __init__(self, signed: bool, keeps_exact: bool) -> None:
+        self._signed, self._keeps_exact = signed, keeps_exact
+        self._known: dict[bytes, deque[tuple[Floats, float | None, _Found]]] = {}
+
+    def recall(
+        self, angles: Floats, cost: Cost, search: Callable[[], tuple[_Found, Floats, float]]
+    ) -> tuple[_Found, float]:
+        """What was found for some weights, and the factor that makes those into the angles.
+
+        If nothing serves, ``search`` returns what it finds, its weights, and that factor.
+        """
+        edges = angles != 0
+        known = self._known.setdefault(np.packbits(edges).tobytes(), deque(maxlen=_REMEMBERED))
+        angles, largest = angles[edges], np.abs(angles[edges]).argmax()
+        for weights, searched_at, found in known:
+            factor = float(angles[largest] / weights[largest])
+            is_multiple = (np.abs(factor * weights - angles) <= slack(angles)).all()
+            is_playable = is_multiple and (factor > 0 or self._signed)
+            if is_playable and self._serves(rescaled(cost, factor).miss, searched_at):
+                return found, factor
+        found, weights, factor = search()
+        known.append((weights[edges], rescaled(cost, factor).miss, found))
+        return found, factor
+
+    def _serves(self, miss_price: float | None, searched_at: float | None) -> bool:
+        if miss_price is None or searched_at is None:
+            return miss_price is None and (self._keeps_exact or searched_at is None)
+        return searched_at / 4 <= miss_price <= searched_at * 4
 
 
 class GraphCache:
@@ -48,7 +73,7 @@ class GraphCache:
             native = self.coupling * (1 - np.eye(len(options.native)))
             options = replace(options, native=None if abs(self.coupling - 1) < 1e-10 else native)
         self.options = options
-        self._known: dict[bytes, deque[_Solved]] = defaultdict(lambda: deque(maxlen=REMEMBERED))
+        self._memory = Memory[_Solved](options.signed, keeps_exact=True)
         self._edges: set[frozenset[tuple[int, int]]] = set()
         self._num_edges = 0
 
@@ -64,30 +89,29 @@ class GraphCache:
         order = _by_component(angles) if self.coupling else np.arange(len(angles))
         upper = np.triu(angles[order][:, order])
         edges, back = upper != 0, np.argsort(order)
-        known = self._known[np.packbits(edges).tobytes()]
-        solved, factor = self._recall(upper[edges], cost, known)
-        if solved is None:
+
+        def search() -> tuple[_Solved, Floats, float]:
             native = 1.0 if self.coupling else self._native_on(edges)
             ratios, factor = snapped(upper[edges], native)
-            upper[edges] = weights = ratios * native
-            guide = _cost_at(cost, factor)
+            upper[edges], guide = ratios * native, _cost_at(cost, factor)
             options = replace(self.options, objective=guide, echo=False, effort=self.effort(edges))
-            solved = _Solved(weights, guide.miss, find_solutions(upper + upper.T, options))
-            known.append(solved)
-        sequence = solved.cheapest(_cost_at(cost, factor))
+            solutions = find_solutions(upper + upper.T, options)
+            return (cache(solutions.cheapest), solutions.bounds.pulses), upper, factor
+
+        (cheapest, bound), factor = self._memory.recall(upper, cost, search)
+        sequence = cheapest(_cost_at(cost, factor))
         pulses = Pulses(sequence.signs[:, back], sequence.strengths * factor, sequence.method)
         built = factor * sequence.couplings()[np.ix_(back, back)] if sequence.error else angles
-        return pulses, built, min(solved.solutions.bounds.pulses, len(pulses))
+        return pulses, built, min(bound, len(pulses))
 
     def effort(self, edges: Mask) -> int:
         """A search saves a few per cent on a sparse graph, and takes long.
 
-        So the default effort spends one there only if the graph is a good part of the circuit.
+        So the default effort falls there, the smaller a part of the circuit the graph is.
         """
-        is_minor = (
-            is_sparse(edges | edges.T) and edges.sum() < _SHARE_WORTH_A_SEARCH * self._num_edges
-        )
-        return 1 if is_minor and self.options.effort == 2 else self.options.effort
+        if self.options.effort != 2 or not is_sparse(edges | edges.T):
+            return self.options.effort
+        return sum(int(edges.sum()) >= share * self._num_edges for share in _SHARES)
 
     def _native_on(self, edges: Mask) -> Floats:
         """1 where J is zero, since such a pair's angle is only missed."""
@@ -95,34 +119,10 @@ class GraphCache:
         native = self.options.native[edges]
         return np.where(native, native, 1)
 
-    def _recall(
-        self, angles: Floats, cost: Cost, known: deque[_Solved]
-    ) -> tuple[_Solved | None, float]:
-        for solved in known:
-            factor = multiple(angles, solved.weights)
-            is_playable = factor > 0 or self.options.signed
-            if factor and is_playable and solved.serves(_cost_at(cost, factor)):
-                return solved, factor
-        return None, 0.0
-
-
-def multiple(angles: Floats, weights: Floats) -> float:
-    """The factor that makes the weights into the angles, up to rounding. 0 if there is none."""
-    largest = np.abs(angles).argmax()
-    factor = float(angles[largest] / weights[largest])
-    return factor if (np.abs(factor * weights - angles) <= slack(angles)).all() else 0.0
-
-
-def is_near(miss_price: float | None, searched_at: float | None) -> bool:
-    """Whether a search at one price of the miss serves another. None stands for exact."""
-    if miss_price is None or searched_at is None:
-        return miss_price is searched_at
-    return searched_at / 4 <= miss_price <= searched_at * 4
-
 
 def is_sparse(edges: Mask) -> bool:
-    """Whether a graph has fewer edges than ions on them."""
-    return bool(edges.sum() < 2 * edges.any(axis=0).sum())
+    """Whether a graph has fewer than three edges at the mean ion that has any."""
+    return bool(edges.sum() < 3 * edges.any(axis=0).sum())
 
 
 def _cost_at(cost: Cost, factor: float) -> Cost:

@@ -9,7 +9,7 @@ from __future__ import annotations
 
 import cmath
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
@@ -17,8 +17,18 @@ import numpy as np
 from qiskit.circuit.library import PermutationGate
 
 from ...circuit.gate import Angle, as_angle
-from .checks import check_pair
-from .steps import Cnot, Coupling, Fence, Matrix, Step, Turn, is_diagonal, turn_about_z, z_rotation
+from .checks import check_pair, require
+from .steps import (
+    Cnot,
+    Coupling,
+    Fence,
+    FlatStep,
+    Matrix,
+    Turn,
+    is_diagonal,
+    turn_about_z,
+    z_rotation,
+)
 from .sums import Phase
 from .swaps import moved
 
@@ -38,8 +48,8 @@ class _Tangle:
 
 
 def without_networks(
-    steps: list[Step | Cnot], size: int, may_permute: bool, phase: Phase
-) -> list[Step | Cnot]:
+    steps: list[FlatStep | Cnot], size: int, may_permute: bool, phase: Phase
+) -> list[FlatStep | Cnot]:
     """The same steps with each network as couplings, and then the permutation as one fence.
 
     This replays the parities, so it also checks the networks that were found.
@@ -47,18 +57,18 @@ def without_networks(
     if not (unplayed := _cnots_of_networks(steps, size, may_permute)):
         return steps
     parities = [1 << wire for wire in range(size)]
-    kept: list[Step | Cnot] = []
+    kept: list[FlatStep | Cnot] = []
 
-    def qubits_of(wires: list[int] | range) -> dict[int, int]:
-        if not all(_is_alone(wire, parities, range(size)) for wire in wires):
-            raise RuntimeError("A network of CX gates does not end in a permutation: a bug.")
+    def qubits_of(wires: Sequence[int]) -> dict[int, int]:
+        is_permuted = all(_is_alone(wire, parities, range(size)) for wire in wires)
+        require(is_permuted, "A network of CX gates does not end in a permutation")
         return {wire: parities[wire].bit_length() - 1 for wire in wires}
 
     for position, step in enumerate(steps):
         if isinstance(step, Cnot) and position in unplayed:
             parities[step.target] ^= parities[step.control]
         elif isinstance(step, Cnot):
-            kept.append(Cnot(*qubits_of([*step]).values()))
+            kept.append(Cnot(*qubits_of(step).values()))
         elif (rotation := _rotation(step, parities)) and (
             isinstance(step, Coupling) or rotation.parity.bit_count() > 1
         ):
@@ -66,13 +76,13 @@ def without_networks(
         elif rotation and isinstance(step, Turn):
             kept.append(step._replace(ion=rotation.parity.bit_length() - 1))
         else:
-            kept.append(moved(step, qubits_of(_wires(step))))
+            kept.append(moved(step, qubits_of(step.ions)))
     if (ends := list(qubits_of(range(size)).values())) != sorted(ends):
         kept.append(Fence(PermutationGate(ends), range(size)))
     return kept
 
 
-def as_cnots(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Step | Cnot] | None:
+def as_cnots(matrix: Matrix, low: int, high: int, phase: Phase) -> list[FlatStep | Cnot] | None:
     """A two-qubit unitary that Qiskit fused from CX gates and Z rotations, if it is one.
 
     It may have taken in other single-qubit gates at one end. ``low`` is its qubit 0.
@@ -91,7 +101,7 @@ def as_cnots(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Step | C
         signs = np.array([[1, 1, 1, 1], [1, -1, 1, -1], [1, 1, -1, -1], [1, -1, -1, 1]])
         angles = signs @ np.angle(values) / -2
         shared, on_low, on_high, on_both = (angles - np.pi * round(angles[3] / np.pi)).tolist()
-        steps: list[Step | Cnot] = [
+        steps: list[FlatStep | Cnot] = [
             Turn(low, z_rotation(on_low) @ before[1]),
             Turn(high, z_rotation(on_high) @ before[0]),
             Coupling(low, high, on_both),
@@ -100,7 +110,7 @@ def as_cnots(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Step | C
             Turn(high, after[0]),
         ]
         check_pair(steps, low, -shared / 2, matrix)
-        phase.add(-shared / 2)
+        phase.append(-shared / 2)
         return steps
     return None
 
@@ -116,7 +126,7 @@ def _outer_gates(matrix: Matrix) -> Iterator[tuple[list[Matrix], list[Matrix]]]:
     yield [one, one], [left, right.T]
 
 
-def _cnots_of_networks(steps: list[Step | Cnot], size: int, may_permute: bool) -> set[int]:
+def _cnots_of_networks(steps: list[FlatStep | Cnot], size: int, may_permute: bool) -> set[int]:
     """Their positions. A tangle is followed until it ends as a network, or cannot be one."""
     parities = [1 << wire for wire in range(size)]
     tangle_of: dict[int, _Tangle] = {}
@@ -151,7 +161,7 @@ def _cnots_of_networks(steps: list[Step | Cnot], size: int, may_permute: bool) -
                 found.update(tangle.cnots)
                 for wire in tangle.wires:
                     del tangle_of[wire]
-        elif wires := [wire for wire in _wires(step) if wire in tangle_of]:
+        elif wires := [wire for wire in step.ions if wire in tangle_of]:
             for wire in () if _rotation(step, parities) else wires:
                 if wire in tangle_of and is_done(wire, tangle_of[wire]):
                     tangle_of.pop(wire).wires.remove(wire)
@@ -166,13 +176,7 @@ def _is_alone(wire: int, parities: list[int], wires: set[int] | range) -> bool:
     return own.bit_count() == 1 and sum(bool(parities[other] & own) for other in wires) == 1
 
 
-def _wires(step: Step) -> list[int]:
-    if isinstance(step, Fence):
-        return list(step.ions)
-    return [step.ion] if isinstance(step, Turn) else [step.first, step.second]
-
-
-def _rotation(step: Step, parities: list[int]) -> _Rotation | None:
+def _rotation(step: FlatStep, parities: list[int]) -> _Rotation | None:
     """None unless the step is a Z rotation that could be played with no CX gate."""
     if isinstance(step, Coupling):
         found = _Rotation(parities[step.first] ^ parities[step.second], step.angle)
@@ -189,14 +193,14 @@ def _rotation(step: Step, parities: list[int]) -> _Rotation | None:
     return found if found.parity.bit_count() <= 2 or is_free else None
 
 
-def _on_qubits(rotation: _Rotation, phase: Phase) -> list[Step]:
+def _on_qubits(rotation: _Rotation, phase: Phase) -> list[FlatStep]:
     parity, angle, own_phase = rotation
     qubits = [qubit for qubit in range(parity.bit_length()) if parity >> qubit & 1]
-    phase.add(own_phase)
+    phase.append(own_phase)
     if len(qubits) <= 2:
         return [
             Coupling(qubits[0], qubits[1], angle) if qubits[1:] else turn_about_z(qubits[0], angle)
         ]
     half_turns = round(angle / math.pi)  # Each is −i times a Z on every qubit.
-    phase.add(-half_turns * math.pi / 2)
+    phase.append(-half_turns * math.pi / 2)
     return [Turn(qubit, np.diag([1, (-1 + 0j) ** half_turns])) for qubit in qubits]

@@ -91,13 +91,13 @@ class Planner:
     def _plan_term(self, term: Term) -> Plan:
         angles, unit = self._matrix(term.weights), self._unit(term)
         if isinstance(term.scale, float):
-            wraps, bound = promising_wraps(angles * term.scale, self._graphs)
+            wraps = promising_wraps(angles * term.scale, self._graphs)
             shaper, whole = self._matrices.shaper, angles * term.scale
             is_wrapped = all(wrap.half_turns.any() for wrap in wraps)
             if shaper and is_wrapped and shaper.one_pulse(whole) is not None:
                 wraps.append(Wrap(whole, 0 * whole))
             plans = [self._plan_modulo_pi(*wrap) for wrap in wraps]
-            bound = min(bound, *(plan.lower_bound for plan in plans))
+            bound = min(plan.lower_bound for plan in plans)
             return replace(self._matrices.best(plans), lower_bound=bound)
         return scaled(self._matrices.plan(angles / unit), term.scale, unit)
 

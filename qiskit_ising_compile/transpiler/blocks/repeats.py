@@ -38,8 +38,8 @@ def count_repeats(steps: Sequence[Turn | Fence | Block], num_ions: int) -> Itera
 def order_note(steps: Sequence[Turn | Fence | Block], num_ions: int) -> str:
     """For a spin model whose terms would make a third of the blocks, or fewer, axis by axis."""
     blocks = [step for step in steps if isinstance(step, list)]
-    pairs = Counter(coupling[:2] for block in blocks for coupling in block)
-    if len(blocks) < 3 * max([2, *pairs.values()]):
+    pairs = (coupling[:2] for block in blocks for coupling in block)
+    if len(blocks) < 6 or len(blocks) < 3 * max(Counter(pairs).values()):
         return ""
     frames = np.tile(np.eye(2, dtype=complex), (num_ions, 1, 1))
     terms: dict[bytes, Counter[frozenset[int]]] = defaultdict(Counter)

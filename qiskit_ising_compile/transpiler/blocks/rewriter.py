@@ -38,7 +38,7 @@ from .repeats import count_repeats, order_note
 from .rounding import dropped_couplings
 from .shaping import Shaper, check_size
 from .steps import Block, Coupling, Fence, Turn
-from .sums import Phase
+from .sums import Phase, add_up
 from .swaps import without_swaps
 from .terms import Term, split_terms
 from .two_qubit import shorten_runs
@@ -141,7 +141,7 @@ class Rewriter:
             liberties = liberties._replace(may_permute=False)
         steps = flatten(circuit, ions, phase, self._keep, liberties)
         steps, ion_of = without_swaps(steps, self._trap.num_ions)
-        return Gathered(in_blocks(shorten_runs(steps, phase)), phase.total(), ion_of)
+        return Gathered(in_blocks(shorten_runs(steps, phase)), add_up(phase), ion_of)
 
     def _written(
         self, circuit: QuantumCircuit, gathered: Gathered, ions: Sequence[int]

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import math
-from collections import defaultdict, deque
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
-from typing import NamedTuple
+from functools import partial
 
 import numpy as np
 
@@ -18,13 +18,12 @@ from ...synthesis import (
     Options,
     Pulses,
     ShapedSequence,
-    rescaled,
     shaped_sequences,
 )
 from ...trap.beams.global_tones import GlobalTones
 from ...trap.beams.mode_weights import shaped_angles, shaped_strength, weakest
 from ..prices import Prices
-from .graph_cache import REMEMBERED, is_near, multiple
+from .graph_cache import Memory
 from .plan import Plan, plan_of
 from .rounding import is_free, slack, snapped
 from .steps import Block
@@ -57,39 +56,23 @@ def check_size(block: Block, num_ions: int) -> None:
         )
 
 
-class _Solved(NamedTuple):
-    angles: Floats
-    miss_price: float | None
-    sequences: list[ShapedSequence]
-
-
 class Shaper:
     """For the ions in use. What a pulse does to the others is undone by RZ gates."""
 
     def __init__(self, beams: GlobalTones, ions: Sequence[int], options: Options) -> None:
         modes = beams.modes
         self._modes, self._vectors, self._options = modes, modes.vectors[list(ions)], options
-        self._known: dict[bytes, deque[_Solved]] = defaultdict(lambda: deque(maxlen=REMEMBERED))
+        self._memory = Memory[list[ShapedSequence]](signed=True, keeps_exact=False)
         self.enough = math.ceil(len(ions) / 2) + 1
         """The pulses that any angles need at most, given all the modes."""
 
     def plans(self, angles: Floats, prices: Prices, effort: int) -> list[tuple[Plan, Floats]]:
         """Those that may be the cheapest, each with the angles that it builds."""
-        known = self._known[np.packbits(angles != 0).tobytes()]
-        for solved in known:
-            factor = multiple(angles.ravel(), solved.angles.ravel())
-            if factor and is_near(rescaled(prices.cost, factor).miss, solved.miss_price):
-                break
-        else:
-            aimed = angles if (single := self.one_pulse(angles)) is None else single
-            solved, factor = (
-                _Solved(aimed, prices.cost.miss, self._search(aimed, prices, effort)),
-                1,
-            )
-            known.append(solved)
+        search = partial(self._search, angles, prices, effort)
+        sequences, factor = self._memory.recall(angles, prices.cost, search)
         found = [
             (self._plan(each, factor), factor * each.couplings if each.miss else angles)
-            for each in solved.sequences
+            for each in sequences
         ]
         if cap := self._options.tolerance * np.abs(angles).max():
             found = [each for each in found if np.abs(each[1] - angles).max() <= cap]
@@ -118,10 +101,13 @@ class Shaper:
             return None
         return np.where(off > 1e-13 * np.abs(angles).max(), built, angles)  # Zeros stay zero.
 
-    def _search(self, angles: Floats, prices: Prices, effort: int) -> list[ShapedSequence]:
+    def _search(
+        self, angles: Floats, prices: Prices, effort: int
+    ) -> tuple[list[ShapedSequence], Floats, float]:
         options = self._options
-        return shaped_sequences(
-            angles,
+        aimed = angles if (single := self.one_pulse(angles)) is None else single
+        sequences = shaped_sequences(
+            aimed,
             self._vectors,
             prices.cost,
             num_ions=len(self._modes.vectors),
@@ -131,6 +117,7 @@ class Shaper:
             time_limit=options.time_limit,
             progress=options.progress,
         )
+        return sequences, aimed, 1.0
 
     def _plan(self, sequence: ShapedSequence, factor: float) -> Plan:
         """Each shape has the strength of a plain pulse of the same θ, and θ is positive."""

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 from qiskit.circuit import Clbit, Gate, Operation
-from qiskit.circuit.library import RZGate
+from qiskit.circuit.library import HGate, RXGate, RZGate
 
 from ...circuit.gate import Angle
 
@@ -17,6 +17,9 @@ Matrix = NDArray[np.complex128]
 
 TOLERANCE = 2e-9
 """Axes this close are parallel. Several angles that were rounded to ten digits stay within it."""
+
+ONTO_Z = {"rx": HGate().to_matrix(), "ry": RXGate(np.pi / 2).to_matrix(), "rz": np.eye(2) + 0j}
+"""For each rotation, a gate that takes its axis to Z."""
 
 
 class Turn(NamedTuple):
@@ -27,6 +30,15 @@ class Turn(NamedTuple):
     gate: Gate | None = None
     """None if it did not stand in the circuit, so that it may merge with its neighbours."""
 
+    @property
+    def ions(self) -> Sequence[int]:
+        return self[:1]
+
+    def is_about_z(self, tolerance: float = TOLERANCE) -> bool:
+        if self.matrix is None:
+            return isinstance(self.gate, RZGate)
+        return is_diagonal(self.matrix, tolerance)
+
 
 class Coupling(NamedTuple):
     """``RZZ(angle)``."""
@@ -34,6 +46,10 @@ class Coupling(NamedTuple):
     first: int
     second: int
     angle: Angle
+
+    @property
+    def ions(self) -> Sequence[int]:
+        return self[:2]
 
 
 class Cnot(NamedTuple):
@@ -52,7 +68,7 @@ class Fence(NamedTuple):
     clbits: Sequence[Clbit] = ()
 
 
-Step = Turn | Coupling | Fence
+FlatStep = Turn | Coupling | Fence
 Block = list[Coupling]
 """Couplings that commute, and are played together."""
 
@@ -61,8 +77,9 @@ def is_diagonal(matrix: Matrix, tolerance: float = TOLERANCE) -> bool:
     return bool(abs(matrix[0, 1]) <= tolerance)
 
 
-def is_antidiagonal(matrix: Matrix) -> bool:
-    return bool(abs(matrix[0, 0]) <= TOLERANCE)
+def axis_sign(matrix: Matrix) -> int:
+    """1 if a gate keeps the Z axis, −1 if it reverses it, and 0 if it tilts it."""
+    return is_diagonal(matrix) - bool(abs(matrix[0, 0]) <= TOLERANCE)
 
 
 def turn_about_z(ion: int, angle: Angle) -> Turn:

@@ -10,6 +10,8 @@ from ...circuit.gate import Angle, as_angle
 
 Sum = dict[Angle, float]
 """The factor of each expression. The expression 1.0 holds the bound part."""
+Phase = list[Angle]
+"""A global phase, gathered term by term."""
 
 
 def combine(sums: Iterable[Sum], factors: Iterable[float]) -> Sum:
@@ -31,16 +33,3 @@ def add_up(angles: list[Angle]) -> Angle:
         return number
     total = sum(expressions[1:], expressions[0])
     return as_angle(total + number if number else total)
-
-
-class Phase:
-    """A global phase, gathered term by term."""
-
-    def __init__(self) -> None:
-        self._angles: list[Angle] = []
-
-    def add(self, *angles: Angle) -> None:
-        self._angles += angles
-
-    def total(self) -> Angle:
-        return add_up(self._angles)

@@ -6,12 +6,12 @@ from collections.abc import Mapping, Sequence
 
 from qiskit.circuit.library import PermutationGate, SwapGate
 
-from .steps import Coupling, Fence, Step, Turn
+from .steps import Coupling, Fence, FlatStep, Turn
 
 PERMUTATIONS = (SwapGate, PermutationGate)
 
 
-def without_swaps(steps: list[Step], num_ions: int) -> tuple[list[Step], list[int]]:
+def without_swaps(steps: list[FlatStep], num_ions: int) -> tuple[list[FlatStep], list[int]]:
     """The other steps, and the ion where each ion's qubit ends. The swaps stand as fences."""
     ion_of, kept, has_moved = list(range(num_ions)), [], False
     for step in steps:
@@ -31,7 +31,7 @@ def permute(labels: list, positions: Sequence[int], sources: Sequence[int]) -> N
         labels[position] = label
 
 
-def moved(step: Step, ion_of: Sequence[int] | Mapping[int, int]) -> Step:
+def moved(step: FlatStep, ion_of: Sequence[int] | Mapping[int, int]) -> FlatStep:
     if isinstance(step, Turn):
         return Turn(ion_of[step.ion], step.matrix, step.gate)
     if isinstance(step, Coupling):

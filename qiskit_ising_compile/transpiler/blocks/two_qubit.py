@@ -2,25 +2,22 @@
 
 from __future__ import annotations
 
-import math
 from collections.abc import Iterator
 from typing import cast
 
 import numpy as np
-from qiskit.circuit.library import HGate, RXGate
 from qiskit.synthesis import TwoQubitWeylDecomposition
 
 from .checks import check_pair
-from .steps import TOLERANCE, Coupling, Fence, Matrix, Step, Turn
+from .steps import ONTO_Z, TOLERANCE, Coupling, FlatStep, Matrix, Turn, axis_sign
 from .sums import Phase
 
 _ONE = np.eye(2, dtype=complex)
 _SWAP = np.eye(4)[[0, 2, 1, 3]]
-_Z_TO_AXIS = (HGate().to_matrix(), RXGate(math.pi / 2).to_matrix(), _ONE)
 _LONGEST_PIECE = 8
 
 
-def unitary_steps(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Step]:
+def unitary_steps(matrix: Matrix, low: int, high: int, phase: Phase) -> list[FlatStep]:
     """One coupling for each Weyl coordinate that is not zero. ``low`` is the matrix's qubit 0."""
     left, _, right = np.linalg.svd(matrix)
     matrix = left @ right  # A matrix from a file is unitary only as far as its digits go.
@@ -31,11 +28,11 @@ def unitary_steps(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Ste
     return _weyl_steps(matrix, low, high, phase)
 
 
-def _weyl_steps(matrix: Matrix, low: int, high: int, phase: Phase) -> list[Step]:
+def _weyl_steps(matrix: Matrix, low: int, high: int, phase: Phase) -> list[FlatStep]:
     weyl = TwoQubitWeylDecomposition(matrix, fidelity=None)
-    phase.add(float(weyl.global_phase))
-    steps: list[Step] = [Turn(low, weyl.K2r), Turn(high, weyl.K2l)]
-    for coordinate, basis in zip((weyl.a, weyl.b, weyl.c), _Z_TO_AXIS, strict=True):
+    phase.append(float(weyl.global_phase))
+    steps: list[FlatStep] = [Turn(low, weyl.K2r), Turn(high, weyl.K2l)]
+    for coordinate, basis in zip((weyl.a, weyl.b, weyl.c), ONTO_Z.values(), strict=True):
         if abs(coordinate) > TOLERANCE:
             steps += [Turn(low, basis.conj().T), Turn(high, basis.conj().T)]
             steps += [Coupling(low, high, -2 * coordinate), Turn(low, basis), Turn(high, basis)]
@@ -66,9 +63,9 @@ def _two_layers(matrix: Matrix) -> tuple[Matrix, Matrix] | None:
     return (earlier, later) if _is_one_coupling(later) else None
 
 
-def shorten_runs(steps: list[Step], phase: Phase) -> list[Step]:
+def shorten_runs(steps: list[FlatStep], phase: Phase) -> list[FlatStep]:
     """Cut each run of bound gates on one pair into the longest pieces that are one coupling."""
-    replaced: dict[int, list[Step]] = {}
+    replaced: dict[int, list[FlatStep]] = {}
     for run in _runs(steps):
         couplings = [at for at, position in enumerate(run) if type(steps[position]) is Coupling]
         low, high, _ = cast(Coupling, steps[run[0]])
@@ -86,7 +83,7 @@ def shorten_runs(steps: list[Step], phase: Phase) -> list[Step]:
     return [new for position, step in enumerate(steps) for new in replaced.get(position, [step])]
 
 
-def _runs(steps: list[Step]) -> Iterator[list[int]]:
+def _runs(steps: list[FlatStep]) -> Iterator[list[int]]:
     """Positions from one coupling to a later one, with no other ion and nothing unbound between."""
     run_of: dict[int, list[int]] = {}
     runs = []
@@ -104,19 +101,19 @@ def _runs(steps: list[Step]) -> Iterator[list[int]]:
         elif isinstance(step, Turn) and step.matrix is not None:
             run_of.get(step.ion, []).append(position)
         else:
-            for ion in step.ions if isinstance(step, Fence) else step[:1]:
+            for ion in step.ions:
                 run_of.pop(ion, None)
     return iter({run[0]: run for run in runs}.values())
 
 
-def _longest_piece(run: list[Step], low: int) -> tuple[int, Matrix]:
+def _longest_piece(run: list[FlatStep], low: int) -> tuple[int, Matrix]:
     """Where the piece ends, and its matrix. It ends at 0 if couplings only add up along it."""
     matrix = np.eye(4, dtype=complex)
     longest, has_turned = (0, matrix), False
     for position, step in enumerate(run):
         if isinstance(step, Turn):
             assert step.matrix is not None
-            has_turned |= bool(abs(step.matrix[0, 0] * step.matrix[0, 1]) > TOLERANCE)
+            has_turned |= not axis_sign(step.matrix)
             shape = (2, 2, 4) if step.ion == low else (2, 8)  # Quicker than a Kronecker product.
             matrix = (step.matrix @ matrix.reshape(shape)).reshape(4, 4)
         elif isinstance(step, Coupling):

@@ -8,7 +8,6 @@ from qiskit.circuit import Parameter, ParameterExpression, QuantumCircuit
 from ...circuit.nominal import Values
 from .flatten import Liberties, flatten
 from .gather import in_blocks
-from .sums import Phase
 from .swaps import without_swaps
 from .terms import Weights, split_terms
 
@@ -24,7 +23,7 @@ def typical_values(circuit: QuantumCircuit, liberties: Liberties) -> Values:
     """For each parameter that multiplies a graph, the typical scale of the first such graph."""
     if not circuit.parameters:
         return {}
-    steps = flatten(circuit, range(circuit.num_qubits), Phase(), lambda *_: None, liberties)
+    steps = flatten(circuit, range(circuit.num_qubits), [], lambda *_: None, liberties)
     values: dict[Parameter, float] = {}
     for step in in_blocks(without_swaps(steps, circuit.num_qubits)[0]):
         for scale, weights in split_terms(step, signed=True) if isinstance(step, list) else ():

@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import math
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from functools import reduce
 
 import numpy as np
-from qiskit.circuit import Clbit, Operation, QuantumCircuit, Qubit
+from qiskit.circuit import CircuitInstruction, Clbit, Operation, QuantumCircuit, Qubit
 from qiskit.circuit.library import RYGate, RZGate, RZZGate
-from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.synthesis import OneQubitEulerDecomposer
 
 from ...basics import Floats
@@ -41,9 +40,11 @@ class Writer:
         is_given: list[bool],
     ) -> None:
         self._source, self._used, self._trap, self._is_given = source, used, trap, is_given
-        self._dag, self._phase = circuit_to_dag(source.copy_empty_like()), Phase()
-        self._dag.add_qubits([Qubit() for _ in range(len(ions) - source.num_qubits)])
-        self.qubits = [self._dag.qubits[position] for position in np.argsort(ions)]
+        self._circuit, self._phase = source.copy_empty_like(), Phase()
+        self._circuit.add_bits([Qubit() for _ in range(len(ions) - source.num_qubits)])
+        # Despite its name, this is Qiskit's documented fast path. `append` takes far longer.
+        self._append = self._circuit._append
+        self.qubits = [self._circuit.qubits[position] for position in np.argsort(ions)]
         """By ion."""
         self._trap_qubits = tuple(self.qubits)
         self._spare = sorted(set(range(len(ions))) - set(used))
@@ -59,13 +60,14 @@ class Writer:
         if fence.operation is not None:
             self._write(*fence)
 
-    def gate(self, gate: Operation, ions: Sequence[int]) -> None:
-        """A pulse of our own, or a gate between pulses. No turn may be waiting on its ions."""
-        if len(ions) > 1:
-            self._is_given.append(False)
-            self._dag.apply_operation_back(gate, self._trap_qubits, check=False)
-        else:
-            self._dag.apply_operation_back(gate, (self.qubits[ions[0]],), check=False)
+    def gates(self, gates: Iterable[tuple[Operation, Sequence[int]]]) -> None:
+        """Pulses of our own, and gates between them. No turn may be waiting on their ions."""
+        alone = [(qubit,) for qubit in self.qubits]
+        for gate, ions in gates:
+            if len(ions) > 1:
+                self._is_given.append(False)
+            qubits = self._trap_qubits if len(ions) > 1 else alone[ions[0]]
+            self._append(CircuitInstruction(gate, qubits))
 
     def plan(self, plan: Plan) -> Signs:
         """Write a block, and return its signs on the whole trap."""
@@ -79,8 +81,7 @@ class Writer:
             self.flush()
         echo = plan.is_echoed, plan.refocused
         interaction = self._trap.interaction
-        for gate, ions in sequence_gates(interaction, signs, plan.thetas, *echo, couplings):
-            self.gate(gate, ions)
+        self.gates(sequence_gates(interaction, signs, plan.thetas, *echo, couplings))
         for (first, second), angle in plan.pairwise.items():
             self._write(RZZGate(add_up(summands(angle))), [used[first], used[second]])
         if plan.half_turns is not None:
@@ -97,31 +98,29 @@ class Writer:
             if any(gate is None for gate in gates):
                 matrix = reduce(np.matmul, [turn.matrix for turn in reversed(turns)])
                 theta, phi, lam, phase = _EULER.angles_and_phase(np.asarray(matrix, complex))
-                self._phase.add(phase)
+                self._phase.append(phase)
                 rotations = [(RZGate, lam), (RYGate, theta), (RZGate, phi)]
                 rotations = rotations if abs(theta) > 1e-13 else [(RZGate, lam + phi)]
                 gates = [gate(angle) for gate, angle in rotations if abs(angle) > 1e-13]
             for gate in gates:
-                self._dag.apply_operation_back(gate, [self.qubits[ion]], check=False)
+                self._append(CircuitInstruction(gate, [self.qubits[ion]]))
 
     def finish(self, phase: Angle) -> QuantumCircuit:
         """The circuit, with the global phase of its steps added."""
         self.flush()
-        self._phase.add(phase)
-        self._dag.global_phase = self._phase.total()
-        circuit = dag_to_circuit(self._dag, copy_operations=False)
-        keep_parameters(circuit, self._source)
-        return circuit
+        self._circuit.global_phase = add_up([*self._phase, phase])
+        keep_parameters(self._circuit, self._source)
+        return self._circuit
 
     def _write(
         self, operation: Operation, ions: Sequence[int], clbits: Sequence[Clbit] = ()
     ) -> None:
         self.flush(ions)
-        self._dag.apply_operation_back(operation, [self.qubits[ion] for ion in ions], clbits)
+        self._append(CircuitInstruction(operation, [self.qubits[ion] for ion in ions], clbits))
 
     def _half_turns(self, turns: Floats) -> None:
         """RZZ(π) = −i Z⊗Z."""
-        self._phase.add(-math.pi / 2 * float(turns.sum() / 2 % 4))
+        self._phase.append(-math.pi / 2 * float(turns.sum() / 2 % 4))
         for index in np.flatnonzero(turns.sum(axis=1) % 2).tolist():
             self.turn(Turn(self._used[index], _Z))
 
@@ -131,7 +130,7 @@ class Writer:
         sums = {key: each[:, self._spare].sum(axis=1) for key, each in sums.items()}
         fields = np.array([sums[id(each)] for each in couplings])
         shared = fields[:, self._spare].sum(axis=1) / 4
-        self._phase.add(*summands(combine(plan.angles, shared.tolist())))
+        self._phase.extend(summands(combine(plan.angles, shared.tolist())))
         for ion, column in zip(self._used, plan.signs.T, strict=True):
             factors = (column * -fields[:, ion]).tolist()
             self.turn(turn_about_z(ion, add_up(summands(combine(plan.angles, factors)))))

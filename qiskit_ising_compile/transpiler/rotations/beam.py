@@ -10,7 +10,6 @@ and a search picks them to land more Paulis at once and to keep the rest on few 
 
 from __future__ import annotations
 
-from collections.abc import Sequence
 from functools import cache
 from typing import NamedTuple
 
@@ -18,7 +17,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...basics import Floats
-from .frame import AXES, Frame, Table, Z, as_mask
+from .frame import AXES, Frame, Table, as_mask
 from .moves import Move, split_move
 
 Flags = NDArray[np.bool_]
@@ -27,9 +26,6 @@ _AXES = np.array(AXES, np.uint8)
 _ONE_HOT = np.eye(4, 3, -1, np.float32)
 _MOST_CHILDREN, _DRAWS_PER_CHILD = 3, 32
 """Each route of the beam is continued with the best 3 of 96 moves."""
-_PULL_TO_COMMON, _PULL_TO_LAST = (-6, 6), (-0.5, 1.5)
-"""The ranges from which a move draws how far its free axes favour those that the other Paulis have,
-and those of the last move, which need no turn. Chance adds between 0 and 1."""
 _FORCED = np.float32(1e3)
 
 
@@ -37,8 +33,6 @@ class Beam(NamedTuple):
     """The settings of a beam search, which follows the ``width`` best routes so far."""
 
     width: int
-    turn_price: float
-    """The price of turning an ion to another axis, where a move costs 1."""
     rng: np.random.Generator
 
     @property
@@ -85,32 +79,22 @@ class Split(NamedTuple):
         return move
 
 
-def propose(
-    front: Table, ions: Flags, others: Table, last: Table, pinned: Table, beam: Beam
-) -> Split:
+def propose(front: Table, ions: Flags, pinned: Table, beam: Beam) -> Split:
     """Moves that each land a Pauli of the ``front`` on one of its ``ions``, and all that share A.
 
     The free axes are random. An ion with a ``pinned`` axis keeps it.
     """
     size, count, rng = front.shape[1], _DRAWS_PER_CHILD * beam.num_children, beam.rng
-    # Draw A, the more often the more Paulis it would land.
+    # Draw A. Paulis that share it have the same key.
     rows, lands = np.nonzero(ions)
     codes = _codes(size)[np.arange(size), front]
     keys = codes.sum(axis=1)[rows] - codes[rows, lands]
-    ordered = np.sort(keys)
-    sizes = ordered.searchsorted(keys, "right") - ordered.searchsorted(keys)
-    odds = (sizes * sizes).cumsum()
-    drawn = odds.searchsorted(rng.random(count) * odds[-1])
+    drawn = rng.integers(len(rows), size=count)
     shared = front[rows[drawn]]
     shared[np.arange(count), lands[drawn]] = 0
 
-    # Each ion of B takes the axis that it prefers, but not that of a σ which is to land on it.
-    common = _one_hot(others).sum(axis=0) / len(others)
-    low, high = np.array([_PULL_TO_COMMON, _PULL_TO_LAST], np.float32).T
-    pulls = low + (high - low) * rng.random((count, 2), np.float32)
-    preference = pulls @ np.array([common, _ONE_HOT[last].ravel()])
-    preference += rng.random(preference.shape, np.float32) + _FORCED * _ONE_HOT[pinned].ravel()
-    preference = preference.reshape(count, size, 3)
+    # Each ion of B draws an axis, but not that of a σ which is to land on it.
+    preference = rng.random((count, size, 3), np.float32) + _FORCED * _ONE_HOT[pinned]
     proposal, mate = np.nonzero(keys[drawn, None] == keys)
     preference[proposal, lands[mate], front[rows[mate], lands[mate]] - 1] = -_FORCED
     side = shared != 0
@@ -120,12 +104,6 @@ def propose(
 def distance(weights: NDArray[np.integer]) -> Floats:
     """How far Paulis on this many ions are from landing: 0 on one ion, and nearly 1 on many."""
     return 1 - 1 / (weights * weights)
-
-
-def last_axes(stops: Sequence[object], size: int) -> Table:
-    """Those of the latest move, along which the ions still lie."""
-    splits = (stop.axes for stop in reversed(stops) if isinstance(stop, Split))
-    return next(splits, np.full(size, Z, np.uint8))
 
 
 def weights(table: Table) -> NDArray[np.intp]:

@@ -16,11 +16,12 @@ from functools import lru_cache
 from itertools import count
 
 import numpy as np
-from qiskit.circuit import Gate, ParameterExpression
+from qiskit.circuit import Gate
 
 from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE, Angle
 from ...circuit.nominal import trial_values
+from ..blocks.checks import require
 from ..blocks.steps import TOLERANCE
 from .fences import Freedom
 from .frame import X, Y, Z, members
@@ -48,36 +49,18 @@ def check(
     Each gate comes with its ion, and a pulse with None. Spare ions are numbered last.
     """
     size = len(ions)
-    _require(sorted(ions) == list(range(size)), "two qubits end on one ion")
-    _require(freedom.may_permute or sorted(ions) == list(ions), "a qubit changes its ion")
+    require(sorted(ions) == list(range(size)), "Two qubits end on one ion")
+    require(freedom.may_permute or sorted(ions) == list(ions), "A qubit changes its ion")
     given, played = [*rotations], [*_of_gates(gates, size, num_spare, coupling)]
-    sample = trial_values(
-        each[2] for each in [*given, *played] if isinstance(each[2], ParameterExpression)
-    )
-
-    def bound(operations: Iterable[_Operation]) -> list[_Operation]:
-        return [
-            (*each[:2], sample(each[2])) if isinstance(each[2], ParameterExpression) else each
-            for each in operations
-        ]
-
+    number = trial_values(angle for *_, angle in given + played)
     wanted = _Circuit(size)
-    wanted.extend(bound(given), TOLERANCE)
-    emitted = bound(played)
-    if freedom.is_measured:
-        # Here the gates may lack a last diagonal Clifford, so cancel from the other end.
-        mirror = _Circuit(size)
-        for (x, z, power), angle in reversed(wanted.rotations.values()):
-            mirror.rotate((x, z, power), -angle, 0)
-        mirror.extend(emitted, _ROUNDING)
-        if not mirror.rotations and [mirror.rows[Z][ion] for ion in ions] == wanted.rows[Z]:
-            return
+    wanted.extend([(on, axes, number(x)) for on, axes, x in given], TOLERANCE)
     for axis, rows in wanted.rows.items():
         wanted.rows[axis] = [rows[qubit] for qubit in np.argsort(ions)]
-    wanted.extend([(on, axes, -angle) for on, axes, angle in reversed(emitted)], _ROUNDING)
-    _require(not wanted.rotations, "their rotations differ")
+    wanted.extend([(on, axes, -number(x)) for on, axes, x in reversed(played)], _ROUNDING)
+    require(not wanted.rotations, "A route's rotations differ from its input's")
     keeps_zero = freedom.is_from_zero and not any(x or power for x, _, power in wanted.rows[Z])
-    _require(keeps_zero or wanted.rows == _Circuit(size).rows, "their Cliffords differ")
+    require(keeps_zero or wanted.rows == _Circuit(size).rows, "A route ends in a wrong frame")
 
 
 class _Circuit:
@@ -144,7 +127,7 @@ class _Circuit:
 
     def _couple(self, axis: int, angles: Floats) -> None:
         turns = np.rint(angles / FULL_ANGLE).astype(int)
-        _require(np.abs(angles - turns * FULL_ANGLE).max() <= TOLERANCE, "pulses are no Clifford")
+        require(np.abs(angles - turns * FULL_ANGLE).max() <= TOLERANCE, "Pulses are no Clifford")
         along, across = self.rows[axis], self.rows[Y ^ axis]
         products: dict[bytes, _Pauli] = {}
         is_odd = (turns & 1).astype(bool)
@@ -169,13 +152,13 @@ def _of_gates(
     for gate, ion in [*gates, (None, 0)]:
         axis, angle = (AXIS_OF_GATE[gate.name], gate.params[0]) if gate else (0, 0.0)
         if ion is None:
-            _require(set(tilts) <= {FULL_ANGLE * (axis == X)}, "a spare ion is off its axis")
-            _require(gate is not None and gate.num_qubits == size + num_spare, "a pulse is narrow")
+            require(set(tilts) <= {FULL_ANGLE * (axis == X)}, "A spare ion is off its axis")
+            require(gate is not None and gate.num_qubits == size + num_spare, "A pulse is narrow")
             along = axis
             rows.append(signs.copy())
             thetas.append(angle * coupling)
         elif ion >= size:
-            _require(axis == Y, "a spare ion is turned")
+            require(axis == Y, "A spare ion is turned")
             tilts[ion - size] += angle
         elif rows and axis == Y ^ along and type(angle) is float and angle == math.pi:
             signs[ion] *= -1
@@ -191,7 +174,7 @@ def _of_gates(
                 rows, thetas, signs, fields = [], [], [1] * size, [0.0] * size
             if gate:
                 yield (ion,), (axis,), angle
-    _require(not any(tilts), "a spare ion is left turned")
+    require(not any(tilts), "A spare ion is left turned")
 
 
 def _times(one: _Pauli, other: _Pauli, power: int = 0) -> _Pauli:
@@ -203,11 +186,3 @@ def _times(one: _Pauli, other: _Pauli, power: int = 0) -> _Pauli:
 @lru_cache(maxsize=8192)
 def _ones(mask: int) -> list[int]:
     return [*members(mask)]
-
-
-def _require(holds: bool, fault: str) -> None:
-    if not holds:
-        raise RuntimeError(
-            f"The gates that rotations=True made do not equal their input: {fault}. This is a "
-            "fault in qiskit-ising-compile. Please report it, and compile without rotations."
-        )

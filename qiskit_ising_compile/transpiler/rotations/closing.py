@@ -12,8 +12,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .beam import Beam, Flags, Split, distance, last_axes, propose, weights
-from .frame import AXES, Frame, Graph, Table, Z, as_mask
+from .beam import Beam, Flags, Split, distance, propose, weights
+from .frame import AXES, Frame, Graph, Table, as_mask
 from .moves import Move, graph_move, graph_pulses
 
 _OTHER_AXES = 0.2
@@ -28,21 +28,16 @@ class _Node(NamedTuple):
 
 
 class Closing:
-    """Without ``may_permute``, qubit q has to end on ion q, and the search can fail.
+    """Without ``may_permute``, qubit q has to end on ion q, and the search can fail."""
 
-    If all that follows is to measure every qubit, only Z is placed, and the graph is left out.
-    """
-
-    def __init__(self, goal: Frame, may_permute: bool, is_measured: bool, beam: Beam) -> None:
-        self._size, self._is_measured, self._beam = goal.size, is_measured, beam
-        axes = (Z,) if is_measured else AXES
-        self.paulis = goal.paulis(axes)
-        self._qubits = np.repeat(np.arange(goal.size), len(axes))
+    def __init__(self, goal: Frame, may_permute: bool, beam: Beam) -> None:
+        self._size, self._beam, self._paulis = goal.size, beam, goal.paulis()
+        self._qubits = np.repeat(np.arange(goal.size), len(AXES))
         self._allowed = (self._qubits[:, None] == np.arange(goal.size)) | may_permute
 
     def best(self, frames: list[Frame]) -> tuple[int, list[Move]] | None:
         """Which of the frames is closest, and its moves."""
-        beam = [_Node(frame.view(self.paulis), index, ()) for index, frame in enumerate(frames)]
+        beam = [_Node(frame.view(self._paulis), index, ()) for index, frame in enumerate(frames)]
         best, fewest, spent = None, 3 * self._size + 4, 0
         while beam:
             for node in beam:
@@ -51,7 +46,7 @@ class Closing:
                     if pulses < fewest:
                         best, fewest = (node, *last), pulses
             spent += 2
-            if spent + (not self._is_measured) >= fewest:
+            if spent + 1 >= fewest:
                 break
             children = [pair for node in beam for pair in self._children(node)]
             children.sort(key=lambda pair: pair[0])
@@ -92,11 +87,9 @@ class Closing:
             pinned = 0 * pinned
         if not ions.any():
             return
-        last = last_axes(node.splits, size)
-        splits = propose(front, ions, table, last, pinned, self._beam)
+        splits = propose(front, ions, pinned, self._beam)
         distances = distance(splits.weights_after(table)).reshape(len(splits.axes), size, -1)
         scores = (distances.min(axis=2) + _OTHER_AXES * distances.mean(axis=2)).sum(axis=1)
-        scores += self._beam.turn_price * (splits.axes != last).sum(axis=1)
         for index in self._beam.best(scores):
             split = splits.row(index)
             yield scores[index], _Node(split.applied(table), node.origin, (*node.splits, split))

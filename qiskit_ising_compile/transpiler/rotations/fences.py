@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple
 
-from qiskit.circuit import Barrier, Delay, Measure, Reset
+from qiskit.circuit import Barrier, Delay, Reset
 
 from ..blocks.steps import Block, Fence, Turn
 from .rotation import Rotation
@@ -19,49 +19,32 @@ class Freedom(NamedTuple):
     """Qubits may end on one another's ions."""
     is_from_zero: bool = False
     """It only has to be right on |0…0⟩."""
-    is_measured: bool = False
-    """All that follows is to measure every qubit."""
 
 
 class Stretch(NamedTuple):
     steps: Sequence[Turn | Block | Rotation]
     freedom: Freedom
 
-    def cut(self, start: int, stop: int) -> Stretch:
-        """These steps alone. They keep the freedom of an end only if they reach it."""
-        permute, zero, measured = self.freedom
-        freedom = Freedom(permute, zero and start == 0, measured and stop == len(self.steps))
-        return Stretch(self.steps[start:stop], freedom)
-
 
 def in_stretches(
-    steps: Iterable[Turn | Block | Rotation | Fence], ions: Collection[int], whole: Freedom
+    steps: Iterable[Turn | Block | Rotation | Fence], whole: Freedom
 ) -> Iterator[Fence | Turn | Stretch]:
     """The same steps. ``whole`` is the freedom at the circuit's own ends."""
-    groups = [list(group) for _, group in groupby(steps, lambda step: isinstance(step, Fence))]
     # The gates that have acted on |0…0⟩, for as long as all are bound and on one ion.
     prepared: list[Turn] | None = [] if whole.is_from_zero else None
-    for position, group in enumerate(groups):
+    for _, run in groupby(steps, lambda step: isinstance(step, Fence)):
+        group = list(run)
         gates = [step for step in group if not isinstance(step, Fence)]
         if all(isinstance(gate, Turn) for gate in gates):
             yield from (step for step in group if isinstance(step, Fence | Turn))
         else:
-            is_last = whole.is_measured and position == len(groups) - 2
-            is_measured = is_last and _measures_all(groups[-1], ions)
             # Undoing them lets the stretch start from |0…0⟩. They merge with its first gates.
             for ion, matrix, _ in reversed(prepared or []):
                 assert matrix is not None
                 yield Turn(ion, matrix.conj().T)
-            freedom = Freedom(whole.may_permute, prepared is not None, is_measured)
+            freedom = Freedom(whole.may_permute, prepared is not None)
             yield Stretch([*(prepared or []), *gates], freedom)
         prepared = None if prepared is None else _still_prepared(prepared, group)
-
-
-def _measures_all(steps: Sequence[object], ions: Collection[int]) -> bool:
-    fences = [step for step in steps if isinstance(step, Fence)]
-    if not all(isinstance(fence.operation, Measure | Barrier) for fence in fences):
-        return False
-    return {fence.ions[0] for fence in fences if isinstance(fence.operation, Measure)} >= set(ions)
 
 
 def _still_prepared(prepared: list[Turn], steps: Sequence[object]) -> list[Turn] | None:

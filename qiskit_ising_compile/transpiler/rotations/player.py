@@ -72,8 +72,7 @@ def play(route: Route, trap: UniformTrap) -> RouteGates:
     ions = [places[held[Z][0]][0] for held in reading.frame.held]
     for ion, held in zip(ions, reading.frame.held, strict=True):
         player.bring(ion, held[Z], Z)
-        if held[X][0] in places:  # If not, a measurement follows.
-            player.bring(ion, held[X], X, about=Z)
+        player.bring(ion, held[X], X, about=Z)
     return RouteGates(player.steps, ions)
 
 

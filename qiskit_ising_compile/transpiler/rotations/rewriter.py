@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 from qiskit.circuit import Barrier, Gate, Operation, QuantumCircuit
-from qiskit.circuit.library import RXGate, RYGate, RZGate
+from qiskit.circuit.library import RYGate
 
 from ...circuit.gate import FULL_ANGLE
 from ...synthesis import Pulses
@@ -24,14 +24,11 @@ from ..choices import Choices, keeps_wide_rotations, uniform_coupling
 from .check import check
 from .choice import Chooser
 from .fences import Freedom, Stretch, in_stretches
-from .frame import X, Y, Z
-from .moves import Route
+from .frame import X
 from .player import RouteGates, UniformTrap
-from .rotation import AXIS_OF_GATE, Rotation, as_rotations
+from .rotation import AXIS_OF_GATE, GATE_OF_AXIS, Rotation, as_rotations
 from .routes import Effort, find_routes
 from .wide import KeptWhole
-
-_GATES = {X: RXGate, Y: RYGate, Z: RZGate}
 
 
 class RotationRewriter(Rewriter):
@@ -75,8 +72,8 @@ class RotationRewriter(Rewriter):
         if len(self._used) < 2:
             super()._write_steps(steps, counts, writer)
             return
-        freedom = Freedom() if self._is_in_body else Freedom(True, self._from_zero, True)
-        items = list(in_stretches(self._wide.unwrapped(steps), self._used, freedom))
+        freedom = Freedom() if self._is_in_body else Freedom(True, self._from_zero)
+        items = list(in_stretches(self._wide.unwrapped(steps), freedom))
         num_stretches = sum(isinstance(item, Stretch) for item in items)
         for item in items:
             if isinstance(item, Turn):
@@ -96,32 +93,24 @@ class RotationRewriter(Rewriter):
         planned = cache(lambda index: self._plan_block(*blocks[index]))
         prices, has_flips = self._planner.prices, not self._is_uneven
         chooser = Chooser(prices, self._uniform, size, has_flips, is_exact=not self._may_miss)
-        turn_price = chooser.turn_price / (chooser.move_price + chooser.turn_price)
+        effort = Effort(self._options.effort, self._options.seed, num_stretches)
+        rotations = tuple(as_rotations(steps, self._index))
+        if (key := (rotations, size, stretch.freedom, effort)) not in known:
+            known[key] = find_routes(*key)
+        if route := chooser.choose(stretch, known[key], lambda index: planned(index)[1]):
+            self._write_route(rotations, stretch.freedom, route, writer)
+            return
+        for index, step in enumerate(steps):
+            if isinstance(step, Turn):
+                writer.turn(step)
+            else:
+                self._write_plan(*planned(index), writer, blocks[index][1])
 
-        def routes_of(some: Stretch, shares: int) -> list[Route]:
-            effort = Effort(self._options.effort, self._options.seed, num_stretches * shares)
-            key = (
-                tuple(as_rotations(some.steps, self._index)),
-                size,
-                some.freedom,
-                effort,
-                turn_price,
-            )
-            return known.get(key) or known.setdefault(key, find_routes(*key))
-
-        for start, stop, _, route in chooser.choose(stretch, lambda i: planned(i)[1], routes_of):
-            if route:
-                self._write_route(stretch.cut(start, stop), route, writer)
-                continue
-            for index in range(start, stop):
-                if isinstance(step := steps[index], Turn):
-                    writer.turn(step)
-                else:
-                    self._write_plan(*planned(index), writer, blocks[index][1])
-
-    def _write_route(self, stretch: Stretch, route: RouteGates, writer: Writer) -> None:
+    def _write_route(
+        self, rotations: Sequence[Rotation], freedom: Freedom, route: RouteGates, writer: Writer
+    ) -> None:
         """A route numbers the ions in use, and then the spare ones."""
-        trap, rotation = self._uniform, lru_cache(64)(lambda axis, angle: _GATES[axis](angle))
+        trap, rotation = self._uniform, lru_cache(64)(lambda axis, angle: GATE_OF_AXIS[axis](angle))
         # Spare ions wait in an eigenstate of the pulse.
         tilted = range(len(self._used), len(self.ion_of)) if trap.axis == X else ()
         gates: list[tuple[Gate, int | None]] = [(RYGate(FULL_ANGLE), ion) for ion in tilted]
@@ -131,16 +120,14 @@ class RotationRewriter(Rewriter):
             else:
                 gates.append((self._interaction.gate(gate), None))
         gates += [(RYGate(-FULL_ANGLE), ion) for ion in tilted]
-        rotations = as_rotations(stretch.steps, self._index)
-        check(rotations, stretch.freedom, gates, route.ions, trap.num_spare, trap.coupling)
+        check(rotations, freedom, gates, route.ions, trap.num_spare, trap.coupling)
         first_pulse, ions = len(self.is_given), self._used + self._spare
         for run in route.steps if self._is_uneven else ():
             if isinstance(run, Pulses):
                 self._report(run, first_pulse)
                 first_pulse += len(run)
         writer.flush()
-        for operation, ion in gates:
-            writer.gate(operation, ions if ion is None else [ions[ion]])
+        writer.gates((gate, ions if ion is None else [ions[ion]]) for gate, ion in gates)
         permute(writer.qubits, self._used, route.ions)
         permute(self.ion_of, self._used, route.ions)
 

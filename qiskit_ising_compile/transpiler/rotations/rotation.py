@@ -10,13 +10,14 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
+from qiskit.circuit.library import RXGate, RYGate, RZGate
 
 from ...circuit.gate import FULL_ANGLE, Angle
 from ..blocks.steps import TOLERANCE, Block, Matrix, Turn
 from .frame import X, Y, Z
 
 AXIS_OF_GATE = {"rx": X, "ry": Y, "rz": Z, "ms": X, "global_ising": Z}
-_PAULIS = {X: np.array([[0, 1], [1, 0]]), Y: np.array([[0, -1j], [1j, 0]]), Z: np.diag([1, -1])}
+GATE_OF_AXIS = {X: RXGate, Y: RYGate, Z: RZGate}
 
 
 class Rotation(NamedTuple):
@@ -80,7 +81,7 @@ def _euler(data: bytes) -> list[tuple[int, float]]:
 
 @lru_cache(maxsize=16)
 def _inverse(axis: int, angle: float) -> Matrix:
-    return math.cos(angle / 2) * np.eye(2) + 1j * math.sin(angle / 2) * _PAULIS[axis]
+    return GATE_OF_AXIS[axis](-angle).to_matrix()
 
 
 def _zyz(matrix: Matrix) -> tuple[float, float, float]:

@@ -7,11 +7,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .beam import Beam, weights
+from .beam import Beam
 from .closing import Closing
 from .fan_outs import fan_outs
 from .fences import Freedom
-from .frame import Frame, Pauli, X, factors
+from .frame import Frame, factors
 from .graph_state import disentangle
 from .landing import land_rotations
 from .moves import Route, count_pulses
@@ -32,18 +32,18 @@ class Effort(NamedTuple):
 
 
 def find_routes(
-    rotations: Sequence[Rotation], size: int, freedom: Freedom, effort: Effort, turn_price: float
+    rotations: Sequence[Rotation], size: int, freedom: Freedom, effort: Effort
 ) -> list[Route]:
     """Fan-outs, a search forwards, and from |0…0⟩ a search backwards.
 
-    Nothing but the arguments decides the result, so it can be cached. `Beam` has ``turn_price``.
+    Nothing but the arguments decides the result, so it can be cached.
     """
     routes: list[Route] = []
     reading = Reading(rotations, size)
     count, may_permute = len(reading.rotations), freedom.may_permute
     work = effort.num_stretches * (count + 2 * size) * max(size / 16, 1)
     width = int(np.clip(_WIDEST[effort.level] * _FULL_WIDTH_WORK / work, 1, _WIDEST[effort.level]))
-    beam = Beam(width, turn_price, np.random.default_rng(effort.seed))
+    beam = Beam(width, np.random.default_rng(effort.seed))
 
     def needs_no_search() -> bool:
         """A search seldom lands four rotations a move."""
@@ -55,40 +55,27 @@ def find_routes(
         routes.append(Route(written, fan_outs(written.paulis(), size, may_permute)))
         if not reading.num_pushed and needs_no_search():
             return routes
-    early, late, is_measured = _early_and_late(reading, freedom)
-    closing = Closing(reading.frame, may_permute, is_measured, beam)
+    paulis, closing = reading.paulis(), Closing(reading.frame, may_permute, beam)
     # Couplings may also have stood between Cliffords, such as swaps or a pair of CZ gates.
-    are_couplings = early and all(len([*factors(pauli)]) <= 2 for pauli in early.values())
+    are_couplings = paulis and all(len([*factors(pauli)]) <= 2 for pauli in paulis.values())
     if reading.num_pushed and are_couplings and (best := closing.best([Frame(size)])):
-        routes.append(Route(reading, [*fan_outs(early, size, may_permute), *best[1], *late]))
+        routes.append(Route(reading, [*fan_outs(paulis, size, may_permute), *best[1]]))
         if needs_no_search():
             return routes
     # Backwards is mostly better. Forwards ends a lone rotation in one more move, for certain.
-    if not freedom.is_from_zero or len(early) == 1 or (width > 1 and (early or is_measured)):
-        ends = land_rotations(early, Frame(size), closing.paulis, beam)
+    if not freedom.is_from_zero or count == 1 or (width > 1 and count):
+        ends = land_rotations(paulis, Frame(size), beam)
         if best := closing.best([frame for _, frame in ends]):
-            routes.append(Route(reading, [*ends[best[0]][0], *best[1], *late]))
+            routes.append(Route(reading, [*ends[best[0]][0], *best[1]]))
     if freedom.is_from_zero:
         routes.append(_backwards(reading, beam))
     return routes
 
 
-def _early_and_late(reading: Reading, freedom: Freedom) -> tuple[dict[int, Pauli], list[int], bool]:
-    """The last rotations on single qubits are *late*: they wait for the last frame, which holds
-    them anyway. Also whether a measurement of Z is still all that follows that frame."""
-    paulis = reading.paulis()
-    table, keys = reading.frame.view(list(paulis.values())), np.array(list(paulis), int)
-    is_wide = weights(table)[:, None] > 1
-    has_later = np.logical_or.accumulate((is_wide & (table != 0))[::-1])[::-1]
-    is_late = ~(has_later & (table != 0)).any(axis=1)
-    early = {key: paulis[key] for key in keys[~is_late].tolist()}
-    return early, keys[is_late].tolist(), freedom.is_measured and not (table[is_late] & X).any()
-
-
 def _backwards(reading: Reading, beam: Beam) -> Route:
     """From the last frame to the first rotation. The Clifford that is left then acts on |0…0⟩."""
     paulis, found = dict(reversed(reading.paulis().items())), []
-    for stops, frame in land_rotations(paulis, reading.frame, [], beam):
+    for stops, frame in land_rotations(paulis, reading.frame, beam):
         move = disentangle(frame)
         found.append(Route(reading, [move] * bool(move.pulses) + stops[::-1], frame))
     return min(found, key=lambda route: count_pulses(route.stops))

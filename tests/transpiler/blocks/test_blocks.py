@@ -173,6 +173,15 @@ def test_angles_that_differ_by_a_millionth_do_not():
     assert_same_unitary(circuit, transpile(circuit, TrappedIonBackend(3)), 1e-12)
 
 
+@pytest.mark.parametrize("step", [0.7, pi / 2, 2.0])
+def test_integer_weights_keep_their_bound_past_a_quarter_turn(step):
+    weights = np.random.default_rng(0).integers(-4, 5, (24, 24))  # Two balanced ternary digits.
+    circuit = QuantumCircuit(24)
+    for first, second in nx.complete_graph(24).edges:
+        circuit.rzz(step * weights[first, second], first, second)
+    assert num_pulses(transpile(circuit, TrappedIonBackend(24, effort=0))) <= 2 * 24 * 2 + 1
+
+
 def test_gates_side_by_side_share_a_block():
     circuit = QuantumCircuit(6)
     circuit.cx([0, 2, 4], [1, 3, 5])

@@ -153,7 +153,7 @@ def test_a_coupling_that_crosses_a_mixer_is_caught(monkeypatch):
 
 
 def test_a_wrong_two_qubit_gate_is_caught(monkeypatch):
-    monkeypatch.setattr(two_qubit, "_Z_TO_AXIS", two_qubit._Z_TO_AXIS[::-1])
+    monkeypatch.setattr(two_qubit, "ONTO_Z", dict(reversed(two_qubit.ONTO_Z.items())))
     circuit = QuantumCircuit(3)
     circuit.unitary(random_unitary(4, 1), [0, 1])
     with pytest.raises(TranspilerError, match="taken apart wrongly"):

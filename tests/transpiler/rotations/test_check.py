@@ -34,8 +34,7 @@ def what_counts(gates, ions, freedom, width):
     size = len(ions)
     order = [sum((row >> q & 1) << ion for q, ion in enumerate(ions)) for row in range(2**size)]
     matrix = Operator(circuit).data[order, : 1 if freedom.is_from_zero else 2**size]
-    rows = matrix if freedom.is_measured else matrix.reshape(1, -1)
-    return np.einsum("ri,rj->rij", rows, rows.conj())
+    return np.outer(matrix, matrix.conj())
 
 
 def spoiled(gates, ions, rng):
@@ -64,7 +63,6 @@ def spoiled(gates, ions, rng):
     [
         (MIXED, {}),
         (MIXED, {"from_zero": True}),
-        (MIXED.measure_all(inplace=False), {}),
         (MIXED, {"entangler": "ms", "num_spare": 1, "from_zero": True, "signed": False}),
         (ising_layers(nx.complete_graph(5), None), {}),
     ],
@@ -89,13 +87,13 @@ def test_every_planted_fault_that_matters_is_caught(monkeypatch, circuit, option
 
 def test_a_fault_in_the_frame_raises(monkeypatch):
     monkeypatch.setattr(frame.Frame, "times", lambda _, a, b: (a[0] ^ b[0], a[1] + b[1] & 3))
-    with pytest.raises(TranspilerError, match="do not equal their input"):
+    with pytest.raises(TranspilerError, match="This is a bug"):
         compiled(MIXED)
 
 
 def test_merging_rotations_that_do_not_commute_raises(monkeypatch):
     monkeypatch.setattr(reading.Reading, "_anticommuting", lambda *_: 0)
-    with pytest.raises(TranspilerError, match="their rotations differ"):
+    with pytest.raises(TranspilerError, match="rotations differ"):
         compiled(ising_layers(nx.complete_graph(7), seed=1, layers=2))
 
 

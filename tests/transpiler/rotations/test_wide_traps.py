@@ -112,13 +112,8 @@ def assert_plays(circuit, compiled, from_zero, is_measured):
         measured = {i.clbits[0]: i.qubits[0] for i in compiled.get_instructions("measure")}
         assert [compiled.find_bit(measured[bit]).index for bit in compiled.clbits] == ends
         compiled = compiled.remove_final_measurements(False)
-        rows, factors, tags = generators(size, [2, 2])
-        rows[size:] ^= np.roll(rows[size:], 1, axis=1)
-        at_end = rows, factors, tags
-        wanted = pulled_back(at_end, plain)
-    else:
-        wanted = generators(size, [2] if from_zero else [1, 2])
-        at_end = pulled_back(wanted, plain.inverse())
+    wanted = generators(size, [2] if from_zero else [1, 2])
+    at_end = pulled_back(wanted, plain.inverse())
     placed = np.zeros((len(at_end[0]), width), np.uint8)
     placed[:, ends] = at_end[0]
     rows, *rest = pulled_back((placed, *at_end[1:]), compiled, starts[size:] * from_zero)
