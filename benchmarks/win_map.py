@@ -25,9 +25,11 @@ from qiskit_ising_compile import (
     TrappedIonBackend,
     power_law_couplings,
 )
-from qiskit_ising_compile.analysis.one_layer import gain_kept
-from qiskit_ising_compile.analysis.plots import lowering_style
+from qiskit_ising_compile.analysis.energy import as_energy
+from qiskit_ising_compile.analysis.scorers.scorer import Request
+from qiskit_ising_compile.analysis.scorers.without_state import OneLayer
 from qiskit_ising_compile.analysis.task import make_task
+from qiskit_ising_compile.plot_style import lowering_style
 
 from .graphs import graph
 from .report import print_table
@@ -75,11 +77,10 @@ def measure(trap: str, noise: str, family: str, size: int, lowering: str) -> dic
     backend = TrappedIonBackend(size, **{"noise": NOISES[noise], "timing": TIMING} | keywords)
     scores = []
     for seed in range(1, 1 + NUM_GRAPHS[size]):
-        # On a trap too large for shots, the task holds what the closed forms need.
-        task = make_task(graph(f"{family}-{size}", seed), None, 1, True, num_ions=100)
+        task = make_task(as_energy(graph(f"{family}-{size}", seed)), None, layers=1)
         compiled = transpile(task.circuit, backend, seed_transpiler=seed)
-        gain = task.gain.on_ions(compiled.layout.final_index_layout(), size)
-        scores.append(gain_kept(compiled, backend._trap, gain, 4000, seed))
+        figures = OneLayer(task, Request(size, True, 4000, seed)).figures(compiled, backend)
+        scores.append((figures["gain_kept"], figures["gain_kept_stderr"]))
     kept, errors = np.transpose(scores)
     stderr = np.linalg.norm(errors) / len(errors)
     return {"kept": kept.mean(), "stderr": stderr, "seconds": time.process_time() - start}

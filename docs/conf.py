@@ -44,7 +44,7 @@ RESULTS = [
     "trap.drives.Drive",
     "analysis.comparison.Comparison",
     "analysis.comparison.Lowering",
-    "analysis.score.Score",
+    "analysis.comparison.Score",
 ]
 # The methods of these classes serve the package and Qiskit, not the user.
 NO_MEMBERS = ["CompileIsingBlocks", "GlobalIsingGate", "Timing"]

@@ -1,10 +1,8 @@
 from .analysis.compare import compare as compare
-from .analysis.plots import lowering_style as lowering_style
-from .analysis.plots import plot_drive as plot_drive
-from .analysis.plots import plot_sequence as plot_sequence
-from .analysis.plots import plot_sweep as plot_sweep
-from .analysis.plots import plot_timeline as plot_timeline
-from .analysis.plots import plot_tradeoff as plot_tradeoff
+from .analysis.plots.drive import plot_drive as plot_drive
+from .analysis.plots.sequence import plot_sequence as plot_sequence
+from .analysis.plots.sweep import plot_sweep as plot_sweep
+from .analysis.plots.tradeoff import plot_tradeoff as plot_tradeoff
 from .analysis.sweep import sweep_noise as sweep_noise
 from .api import synthesize as synthesize
 from .api import tradeoff_curve as tradeoff_curve
@@ -12,6 +10,7 @@ from .circuit.gate import GlobalIsingGate as GlobalIsingGate
 from .circuit.reports import block_reports as block_reports
 from .device.backend import TrappedIonBackend as TrappedIonBackend
 from .formats.read import read_problem as read_problem
+from .plot_style import lowering_style as lowering_style
 from .synthesis import Cost as Cost
 from .synthesis import PulseSequence as PulseSequence
 from .transpiler.compile_ising_blocks import CompileIsingBlocks as CompileIsingBlocks
@@ -20,4 +19,5 @@ from .trap.ion_chain import power_law_couplings as power_law_couplings
 from .trap.modes import Modes as Modes
 from .trap.noise import DepolarizingNoise as DepolarizingNoise
 from .trap.noise import PhysicalNoise as PhysicalNoise
+from .trap.timeline.plot import plot_timeline as plot_timeline
 from .trap.timing import Timing as Timing

@@ -2,7 +2,6 @@
 
 Start at `compare.py`. A *lowering* is one way to compile the problem for the trap: `columns.py` has
 a backend for each, and `lowering.py` its figures. `task.py` turns what the user gave into a circuit
-(`qaoa.py`) and a way to score it: by its energy (`energy.py`, or `read_energy.py` on a circuit's
-gates), or failing that by the linear XEB of its `ideal.py` outcomes. `score.py` averages shots, and
-`one_layer/` scores one QAOA layer on traps that are too large for shots.
+(`qaoa.py`) and its energy (`energy.py`, or `read_energy.py` on a circuit's gates). `scorers/` has
+the ways to score it.
 """

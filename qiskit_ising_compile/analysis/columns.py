@@ -15,19 +15,14 @@ PAIRWISE = ("cx", "rzz")
 Backends = dict[str, TrappedIonBackend]
 
 
-def num_ions_of(backend: TrappedIonBackend | None, options: dict[str, Any]) -> int | None:
-    """None for a trap that just holds the problem."""
-    if not isinstance(backend, TrappedIonBackend | None):
-        raise TypeError(f"backend must be a TrappedIonBackend, not {type(backend).__name__}.")
-    if (entangler := options.get("entangler")) in PAIRWISE:
-        raise TypeError(f"compare always has a column for {entangler!r}. Leave `entangler` out.")
-    return options.get("num_qubits", backend and backend.num_qubits)
-
-
 def make_tables(
     num_qubits: int, backend: TrappedIonBackend | None, variants: list[dict[str, Any]]
 ) -> list[Backends]:
     """One for each set of keywords, which override the backend."""
+    if not isinstance(backend, TrappedIonBackend | None):
+        raise TypeError(f"backend must be a TrappedIonBackend, not {type(backend).__name__}.")
+    if any(options.get("entangler") in PAIRWISE for options in variants):
+        raise TypeError("compare always has columns for 'cx' and 'rzz'. Leave `entangler` out.")
     old = (
         (backend.target.trap, backend.target.choices) if backend else (Trap(num_qubits), Choices())
     )
@@ -37,7 +32,7 @@ def make_tables(
     told = [*idle_options(*old)]
     for note in dict.fromkeys(note for each in found for note in idle_options(*each)):
         if note not in told:
-            warnings.warn(note, stacklevel=3)
+            warnings.warn(note, stacklevel=4)
     return [_columns(*each) for each in found]
 
 

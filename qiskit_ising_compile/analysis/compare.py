@@ -2,26 +2,36 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
+from functools import partial
 from typing import Any
 
+import numpy as np
 from qiskit import transpile
+from qiskit.circuit import QuantumCircuit
 from qiskit.transpiler import TranspilerError
 
 from ..basics import check_integer
-from ..circuit.reports import block_reports
+from ..circuit.layout import Positions
+from ..circuit.reports import block_reports, total_miss
 from ..device.backend import TrappedIonBackend
 from ..device.job import MAX_SHOTS
 from ..progress import part, progress_bar
+from ..transpiler.judge import Judge
+from ..transpiler.ways import Candidate, Way
 from ..trap.noise import DepolarizingNoise, Noise
-from .columns import Backends, make_tables, num_ions_of
+from .columns import Backends, make_tables
 from .comparison import Comparison, Lowering
-from .lowering import costs, rank, scored, with_noiseless_score
-from .one_layer import NotIsingError
-from .score import exact_score, is_below
-from .task import NO_RANKING, Task, make_task, mirrored
+from .energy import as_energy
+from .lowering import costs
+from .scorers import choose_scorer
+from .scorers.scorer import MOST_IONS, Request, Scorer
+from .task import NoScoreError, Task, make_task
 
 _PAPER_NOISE = DepolarizingNoise(0.01)
+_NO_RANKING = "The estimated error is no ranking: QAOA survives many errors."
 
 
 def compare(
@@ -59,23 +69,58 @@ def compare(
     if backend is None or noise is not _PAPER_NOISE:
         options["noise"] = noise
     options |= {} if seed is None else {"seed": seed}
-    task = make_task(problem, graph, layers, simulate, num_ions_of(backend, options))
+    (job,) = comparisons(problem, backend, [options], graph, layers, simulate, shots)
     with progress_bar("Comparing", progress):
-        return run_task(task, make_tables(task.circuit.num_qubits, backend, [options])[0], shots)
+        return job()
 
 
-def run_task(task: Task, backends: Backends, shots: int) -> Comparison:
-    seed = backends["cx"].target.choices.search["seed"]
+def comparisons(
+    problem: Any,
+    backend: TrappedIonBackend | None,
+    variants: list[dict[str, Any]],
+    graph: Any,
+    layers: int,
+    simulate: bool | None,
+    shots: int,
+) -> list[Callable[[], Comparison]]:
+    """A job for each set of keywords, which differ only in the noise. They share the angles."""
+    if not isinstance(simulate, bool | np.bool_ | None):
+        raise TypeError(f"simulate must be True, False or None, not {simulate!r}.")
     check_integer("shots", shots, least=2, most=MAX_SHOTS)
-    task, lowered = _with_better_sign(task, backends, seed)
+    given = problem if isinstance(problem, QuantumCircuit) else as_energy(problem)
+    if not given.num_qubits:
+        raise ValueError("There are no qubits or vertices to compare on.")
+    if not (tables := make_tables(given.num_qubits, backend, variants)):
+        return []
+    first = tables[0]["cx"]
+    num_ions = max(first.num_qubits, given.num_qubits)
+    if simulate and num_ions > MOST_IONS:
+        raise ValueError(f"Cannot simulate: {num_ions} ions are past the limit of {MOST_IONS}.")
+    task = make_task(given, None if graph is None else as_energy(graph), layers)
+    request = Request(num_ions, bool(simulate), shots, first.target.choices.search["seed"])
+    scorer, notes = None, []
+    try:
+        if simulate or simulate is None:
+            scorer = choose_scorer(task, request)
+    except NoScoreError as error:
+        if simulate:
+            raise ValueError(f"Cannot simulate: {error}.") from None
+        notes = [f"Not simulated: {error}.", _NO_RANKING]
+    return [partial(_comparison, task, table, scorer, notes) for table in tables]
+
+
+def _comparison(
+    task: Task, backends: Backends, scorer: Scorer | None, remarks: list[str]
+) -> Comparison:
+    *_, last = backends
+    task, compiled = _with_better_sign(task, backends[last])
     noise, lowerings = backends["cx"].noise, {}
-    notes = [note for note in task.notes if noise or note != NO_RANKING]
+    notes = [*task.notes, *remarks, *(scorer.notes if scorer else ())]
     method = [name for name in backends if name not in ("rotations", "approximate")][-1]
-    task = with_noiseless_score(task, shots, seed)
 
     for name, backend in backends.items():
         try:
-            lowering = lowered.get(name) or _lower(task, backends, name, seed)
+            circuit = compiled if compiled and name == last else _compile(task, backend)
         except TranspilerError as error:
             # Where J is zero no exact sequence exists, but an approximate one does. And some modes
             # play shaped pulses, but not the uniform ones of union-of-stars.
@@ -84,59 +129,53 @@ def run_task(task: Task, backends: Backends, shots: int) -> Comparison:
                 raise
             notes.append(f"No {name} column: {error.message}")
             continue
-        lowerings[name] = lowering
+        lowerings[name] = lowering = costs(circuit, backend, name, "rotations" in backends)
         if (lowering.miss_share or 0) > 0.5:
             notes.append(f"The {name} column loses most of what tells one pair from another.")
         try:
             with part(1 / len(backends)):
-                lowerings[name] = scored(lowering, task, backend, shots, seed)
-        except NotIsingError as error:
-            notes += [f"No gain kept for {name}: {error}.", NO_RANKING]
+                figures = scorer.figures(circuit, backend) if scorer else {}
+            lowerings[name] = replace(lowering, **figures)
+        except NoScoreError as error:
+            notes += [f"No gain kept for {name}: {error}.", _NO_RANKING]
 
-    guess = exact_score(task.values) if task.values is not None and task.energy else None
-    if task.values is not None:
-        notes.append(f"{noise or 'No noise'}, {shots} shots.")
-        if guess and any(is_below(row.score, guess) for row in lowerings.values() if row.score):
-            notes.append("Shots score below a random guess, so noise helps. Check the cost's sign.")
-        if guess and all(row.gain_kept is None for row in lowerings.values()):
-            notes.append("No gain kept: without noise the circuit scores as a random guess does.")
-    elif task.gain:
-        notes.append(f"{noise or 'No noise'}, by the closed forms of one layer.")
-    elif noise:
-        notes.append(f"{noise}.")
+    if scorer or noise:
+        notes.append(f"{noise or 'No noise'}{f', {scorer.method}' if scorer else ''}.")
+    notes += scorer.remarks(lowerings.values()) if scorer else []
+    energy = scorer.energy if scorer else task.energy
     return Comparison(
         lowerings=lowerings,
         title=f"qubits: {task.circuit.num_qubits}, blocks: {count_blocks(lowerings, method)}",
         noise=noise,
-        notes=(*dict.fromkeys(notes),),
-        random_guess=guess,
-        is_max_cut=task.energy is None or task.energy.is_max_cut,
-        noiseless=task.noiseless,
+        notes=(*dict.fromkeys(note for note in notes if noise or note != _NO_RANKING),),
+        random_guess=scorer.random_guess if scorer else None,
+        is_max_cut=energy is None or energy.is_max_cut,
+        noiseless=scorer.noiseless if scorer else None,
         angles=task.angles,
     )
 
 
-def _lower(task: Task, backends: Backends, name: str, seed: int) -> Lowering:
+def _compile(task: Task, backend: TrappedIonBackend) -> QuantumCircuit:
     with part(0):
-        compiled = transpile(task.circuit, backends[name], seed_transpiler=seed)
-    return costs(compiled, backends[name], name, "rotations" in backends)
+        seed = backend.target.choices.search["seed"]
+        return transpile(task.circuit, backend, seed_transpiler=seed)
 
 
-def _with_better_sign(
-    task: Task, backends: Backends, seed: int
-) -> tuple[Task, dict[str, Lowering]]:
+def _with_better_sign(task: Task, backend: TrappedIonBackend) -> tuple[Task, QuantumCircuit | None]:
     """A trap that cannot negate a pulse may play one sign of our QAOA angles far more cheaply.
 
     The last column decides, since it has all the user's options. It is returned to save the work.
     """
-    name, backend = [*backends.items()][-1]
-    if task.angles is None or backend.target.trap.signed:
-        return task, {}
-    found = []
-    for each in (task, mirrored(task)):
+    way, tasks = Way(backend.target.trap, backend.target.choices), {}
+    for each in (task, task.mirrored()) if task.angles and not way.trap.signed else ():
         with suppress(TranspilerError):  # If both are refused, the column itself will say why.
-            found.append((each, {name: _lower(each, backends, name, seed)}))
-    return min(found, key=lambda pair: rank(pair[1][name], backend), default=(task, {}))
+            circuit = _compile(each, backend)
+            moves = Positions.of(circuit.layout)
+            tasks[Candidate(way, circuit, moves, miss=total_miss(circuit))] = each
+    if not tasks:
+        return task, None
+    best = Judge(*way, finish=lambda circuit: circuit, values={}).best([*tasks])
+    return tasks[best], best.circuit
 
 
 def count_blocks(lowerings: dict[str, Lowering], method: str) -> int:

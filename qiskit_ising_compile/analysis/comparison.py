@@ -6,16 +6,23 @@ import html
 import io
 from collections.abc import Callable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING
 
 from qiskit.circuit import QuantumCircuit
 
 from ..trap.noise import Noise
 from ..trap.timing import time_unit
-from .score import Score
 
-if TYPE_CHECKING:
-    from rich.table import Table
+
+@dataclass(frozen=True)
+class Score:
+    """Each figure has its standard error beside it, under the same name with ``_stderr``."""
+
+    approximation_ratio: float
+    """(worst − mean) / (worst − best), of the energy or the cut."""
+    approximation_ratio_stderr: float
+    best_cut_chance: float
+    """The chance that a shot is a largest cut, or a state of least energy."""
+    best_cut_chance_stderr: float
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -75,9 +82,13 @@ class Comparison:
 
     def __repr__(self) -> str:
         from rich.console import Console
+        from rich.table import Column, Table
 
-        text = io.StringIO()
-        Console(file=text, width=200, force_jupyter=False, color_system=None).print(self._table())
+        columns = (Column(name, justify="right") for name in self.lowerings)
+        table, text = Table("", *columns, box=None, pad_edge=False), io.StringIO()
+        for cells in self._rows():
+            table.add_row(*cells)
+        Console(file=text, width=200, force_jupyter=False, color_system=None).print(table)
         lines = [self.title, *text.getvalue().splitlines(), *self.notes]
         return "\n".join(line.rstrip() for line in lines)
 
@@ -88,15 +99,6 @@ class Comparison:
         rows = [row("th", ["", *self.lowerings]), *(row("td", cells) for cells in self._rows())]
         notes = "".join(f"<p>{html.escape(note)}</p>" for note in self.notes)
         return f"<p>{html.escape(self.title)}</p><table>{''.join(rows)}</table>{notes}"
-
-    def _table(self) -> Table:
-        from rich.table import Column, Table
-
-        columns = (Column(name, justify="right") for name in self.lowerings)
-        table = Table("", *columns, box=None, pad_edge=False)
-        for cells in self._rows():
-            table.add_row(*cells)
-        return table
 
     def _rows(self) -> list[list[str]]:
         units = {time_unit(row.duration)[0] for row in self.lowerings.values()}

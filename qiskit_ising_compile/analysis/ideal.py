@@ -2,19 +2,10 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 
 from qiskit import transpile
-from qiskit.circuit import (
-    Barrier,
-    Delay,
-    Gate,
-    Instruction,
-    Measure,
-    Operation,
-    QuantumCircuit,
-    Reset,
-)
+from qiskit.circuit import CircuitInstruction, Gate, Instruction, QuantumCircuit
 from qiskit.quantum_info import Statevector
 
 from ..basics import Floats
@@ -31,29 +22,31 @@ def gates_alone(circuit: QuantumCircuit) -> QuantumCircuit | None:
     gates = QuantumCircuit(circuit.num_qubits)
     used: set[int] = set()
     measured: set[int] = set()
-    for operation, qubits in _opened(circuit, range(circuit.num_qubits)):
-        if isinstance(operation, Measure):
+    for instruction, qubits in opened(circuit, range(circuit.num_qubits), _is_unitary):
+        if instruction.name == "measure":
             measured.update(qubits)
-        elif _is_unitary(operation) and measured.isdisjoint(qubits):
-            gates.append(operation, qubits, copy=False)
+        elif _is_unitary(instruction) and measured.isdisjoint(qubits):
+            gates.append(instruction.operation, qubits, copy=False)
             used.update(qubits)
-        elif not (isinstance(operation, Reset) and used.isdisjoint(qubits)):
+        elif not (instruction.name == "reset" and used.isdisjoint(qubits)):
             return None
     return gates
 
 
-def _is_unitary(operation: Operation) -> bool:
+def _is_unitary(instruction: CircuitInstruction) -> bool:
     # A Clifford, or a gate with a modifier, is an operation but no instruction.
+    operation = instruction.operation
     return isinstance(operation, Gate) or not isinstance(operation, Instruction)
 
 
-def _opened(
-    circuit: QuantumCircuit, qubits: Sequence[int]
-) -> Iterator[tuple[Operation, list[int]]]:
+def opened(
+    circuit: QuantumCircuit, qubits: Sequence[int], stays: Callable[[CircuitInstruction], bool]
+) -> Iterator[tuple[CircuitInstruction, list[int]]]:
+    """Definitions in place of all instructions but those that stay, and no barriers or delays."""
     for instruction in circuit.data:
-        operation = instruction.operation
         where = [qubits[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
-        if not _is_unitary(operation) and operation.definition is not None:
-            yield from _opened(operation.definition, where)
-        elif not isinstance(operation, Barrier | Delay):
-            yield operation, where
+        operation = instruction.operation
+        if not stays(instruction) and getattr(operation, "definition", None) is not None:
+            yield from opened(operation.definition, where, stays)
+        elif instruction.name not in ("barrier", "delay"):
+            yield instruction, where

@@ -59,9 +59,8 @@ def _refined(energy: Energy, start: Floats) -> Floats:
     """The γs over the βs, by a local search on the state vector."""
     from scipy.optimize import minimize
 
-    return minimize(_mean_energy, start, args=(energy.values(),), method="L-BFGS-B").x.reshape(
-        2, -1
-    )
+    found = minimize(_mean_energy, start, args=(energy.values(),), method="L-BFGS-B")
+    return found.x.reshape(2, -1)
 
 
 def _on_a_grid(energy: Energy) -> Floats:

@@ -4,16 +4,16 @@ from __future__ import annotations
 
 import cmath
 from collections import defaultdict
-from collections.abc import Iterator, Sequence
 
 import numpy as np
-from qiskit.circuit import Barrier, Gate, QuantumCircuit
+from qiskit.circuit import CircuitInstruction, Gate, QuantumCircuit
 from qiskit.quantum_info import Operator
 
 from ..basics import Floats
 from ..circuit.reports import block_reports
 from ..transpiler.compile_ising_blocks import CompileIsingBlocks
 from .energy import Energy, Qubits, walsh_transform
+from .ideal import opened
 
 _ROUNDING = 1e-6  # Files often give angles to a few digits.
 
@@ -91,9 +91,11 @@ class _Reader:
         self._angles: dict[int, dict[frozenset[int], float]] = defaultdict(dict)
 
     def layers(self, circuit: QuantumCircuit) -> list[Energy]:
-        for gate, qubits in _simple_gates(circuit, range(circuit.num_qubits)):
+        for instruction, qubits in opened(circuit, range(circuit.num_qubits), _is_simple):
+            if not _is_simple(instruction):
+                raise _NotQaoaError
             if len(qubits) == 1:
-                self._single(gate, qubits[0])
+                self._single(instruction.operation, qubits[0])
             elif self._unread.keys() & qubits:
                 raise _NotQaoaError
             else:
@@ -149,16 +151,7 @@ class _Reader:
             angles[parity] = angles.get(parity, 0) + self._signs[qubit] * angle
 
 
-def _simple_gates(
-    circuit: QuantumCircuit, qubits: Sequence[int]
-) -> Iterator[tuple[Gate, list[int]]]:
+def _is_simple(instruction: CircuitInstruction) -> bool:
     """CX and Qiskit's own single-qubit gates, with their angles as they were written."""
-    for instruction in circuit.data:
-        gate = instruction.operation
-        where = [qubits[circuit.find_bit(qubit).index] for qubit in instruction.qubits]
-        if instruction.is_standard_gate() and (len(where) == 1 or gate.name == "cx"):
-            yield gate, where
-        elif getattr(gate, "definition", None) is not None:
-            yield from _simple_gates(gate.definition, where)
-        elif not isinstance(gate, Barrier):
-            raise _NotQaoaError
+    is_small = len(instruction.qubits) == 1 or instruction.name == "cx"
+    return instruction.is_standard_gate() and is_small

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable
+from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_completed
 from contextvars import copy_context
 from threading import Event
@@ -11,10 +11,8 @@ from typing import Any
 from ..device.backend import TrappedIonBackend
 from ..progress import advance, listening, part, progress_bar
 from ..trap.noise import DepolarizingNoise, Noise
-from .columns import Backends, make_tables, num_ions_of
-from .compare import run_task
+from .compare import comparisons
 from .comparison import Comparison
-from .task import Task, make_task
 
 
 def sweep_noise(
@@ -40,18 +38,15 @@ def sweep_noise(
     if "noise" in options:
         raise TypeError("sweep_noise takes its noises as a list. Leave `noise` out.")
     options |= {} if seed is None else {"seed": seed}
-    task = make_task(problem, graph, layers, simulate, num_ions_of(backend, options))
-    size = task.circuit.num_qubits
-    tables = make_tables(size, backend, [options | {"noise": noise} for noise in models])
+    variants = [options | {"noise": noise} for noise in models]
+    jobs = comparisons(problem, backend, variants, graph, layers, simulate, shots)
     with progress_bar("Sweeping", progress):
         if executor is not None:
-            return _on_executor(executor, task, tables, shots)
-        return [part(1 / len(tables))(run_task)(task, table, shots) for table in tables]
+            return _on_executor(executor, jobs)
+        return [part(1 / len(jobs))(job)() for job in jobs]
 
 
-def _on_executor(
-    executor: Executor, task: Task, tables: list[Backends], shots: int
-) -> list[Comparison]:
+def _on_executor(executor: Executor, jobs: list[Callable[[], Comparison]]) -> list[Comparison]:
     """Threads report their shots, and stop when the caller does. Processes report whole jobs."""
     context = copy_context()
     abandoned = Event()
@@ -59,17 +54,16 @@ def _on_executor(
     def advance_or_stop(share: float) -> None:
         if abandoned.is_set():
             raise CancelledError
-        context.copy().run(advance, share / len(tables))
+        context.copy().run(advance, share / len(jobs))
 
     is_local = isinstance(executor, ThreadPoolExecutor)
-    run = listening(advance_or_stop) if is_local else None
     futures = [
-        executor.submit(run(run_task) if run else run_task, task, table, shots) for table in tables
+        executor.submit(listening(advance_or_stop)(job) if is_local else job) for job in jobs
     ]
     try:
         for future in as_completed(futures):
             future.result()
-            advance((not is_local) / len(tables))
+            advance((not is_local) / len(jobs))
         return [future.result() for future in futures]
     finally:
         abandoned.set()

@@ -14,7 +14,6 @@ from qiskit.circuit import QuantumCircuit
 
 from ..analysis.compare import compare
 from ..analysis.one_block import compare_block
-from ..analysis.plots import load_pyplot
 from ..basics import MAX_IONS, check_integer
 from ..circuit.layout import with_layout_recorded
 from ..device.backend import TrappedIonBackend, backend_of
@@ -24,7 +23,7 @@ from ..formats.read import read_file
 from ..formats.table import Problem
 from ..formats.writers import files
 from ..formats.writers.program import Program
-from ..plot_style import PLOT_SUFFIXES
+from ..plot_style import PLOT_SUFFIXES, load_pyplot
 from ..synthesis import Options
 from ..transpiler.choices import PERMISSIONS, Choices, share_out, with_options
 from ..trap.noise import DepolarizingNoise

@@ -23,8 +23,9 @@ from qiskit_ising_compile import (
     sweep_noise,
 )
 from qiskit_ising_compile.analysis.energy import as_energy
-from qiskit_ising_compile.analysis.one_layer import NotIsingError, gain_kept
+from qiskit_ising_compile.analysis.one_layer import gain_kept
 from qiskit_ising_compile.analysis.qaoa import best_angles, qaoa_circuit
+from qiskit_ising_compile.analysis.task import NoScoreError
 from tests.reference import qaoa
 
 CLEAN = {"pair_error": 0, "t2": math.inf, "single_qubit_error": 0, "readout_error": 0}
@@ -202,7 +203,7 @@ def test_dephasing_across_the_axis_is_exact_and_much_oblique_dephasing_is_refuse
     assert assert_agrees(circuit, backend, gain) < 0.7
     circuit, gain = waiting_at(0.8)
     assert_agrees(circuit, TrappedIonBackend(4, "rzz", PhysicalNoise(t2=0.05)), gain)
-    with pytest.raises(NotIsingError, match="oblique"):
+    with pytest.raises(NoScoreError, match="oblique"):
         by_histories(circuit, backend, gain)
 
 

@@ -12,7 +12,7 @@ from qiskit import QuantumCircuit
 from qiskit.quantum_info import Operator, random_statevector
 
 from qiskit_ising_compile import IonChain
-from qiskit_ising_compile.analysis.plots import plot_drive
+from qiskit_ising_compile.analysis.plots.drive import plot_drive
 from qiskit_ising_compile.trap import drives
 from qiskit_ising_compile.trap.beams.mode_weights import (
     shaped_angles,

@@ -10,6 +10,5 @@ no Ising evolution, and `classical_spins.py` estimates what it changes.
 """
 
 from .mean import gain_kept, noiseless_mean
-from .steps import NotIsingError
 
-__all__ = ["NotIsingError", "gain_kept", "noiseless_mean"]
+__all__ = ["gain_kept", "noiseless_mean"]

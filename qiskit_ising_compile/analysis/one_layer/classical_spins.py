@@ -16,7 +16,8 @@ import numpy as np
 
 from ...basics import Floats
 from ..energy import Energy
-from .steps import PULSE_DRIFT, STEADY, End, NotIsingError, SignedPulse, Start, Step, Turn
+from ..task import NoScoreError
+from .steps import PULSE_DRIFT, STEADY, End, Move, SignedPulse, Start, Turn
 
 _SLICE_ANGLE, _MOST_SLICES = 0.25, 1000
 # By component and copy: the first copy feels only what is along the axis.
@@ -24,7 +25,7 @@ _FELT = np.array([[0.0, 1], [0, 1], [1, 1]])[:, None, :, None]
 
 
 def energies_without_and_with(
-    steps: Iterable[Step], energy: Energy, drifts: Floats, rng: np.random.Generator
+    steps: Iterable[Move], energy: Energy, drifts: Floats, rng: np.random.Generator
 ) -> Floats:
     """Two rows, with a column for each of the drifts'. Errors between couplings are left out."""
     # Opposite drifts on the same spins cancel the first order, whose mean is zero.
@@ -83,7 +84,7 @@ class _Spins:
         turned = self._detuning * pulse.seconds * np.abs(pulse.axes[:, :2]).max()
         angle = max(np.linalg.norm(couplings, axis=1).max(), turned) if turned > 1e-9 else 0
         if (count := max(math.ceil(angle / _SLICE_ANGLE), 1)) > _MOST_SLICES:
-            raise NotIsingError(f"a detuned pulse turns an ion by {angle:.3g} rad")
+            raise NoScoreError(f"a detuned pulse turns an ion by {angle:.3g} rad")
         for _ in range(count):
             self._seconds += pulse.seconds / count / 2 * pulse.axes
             self._precess(slice(None))

@@ -15,7 +15,8 @@ import numpy as np
 
 from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE
-from .steps import PULSE_DRIFT, Error, Gap, NotIsingError, Turn, in_frame
+from ..task import NoScoreError
+from .steps import PULSE_DRIFT, Error, Gap, Turn, in_frame
 
 _AXES = np.array([[0.0, 0, 1], [1, 0, 0]])  # Of the control and the target.
 _ROUNDING = 1e-9
@@ -58,7 +59,7 @@ def two_cx(ions: Sequence[int], between: Sequence[Gap], is_reversed: bool) -> Pa
     overlaps = (second * _AXES).sum(axis=1)
     kept = int(np.abs(overlaps).argmax())
     if abs(overlaps[kept]) < 1 - _ROUNDING:
-        raise NotIsingError("its gates couple an ion along more than one axis")
+        raise NoScoreError("its gates couple an ion along more than one axis")
     old, new = _AXES[1 - kept], np.sign(overlaps[kept]) * second[1 - kept]
     normal = _cross(old, new)
     sine = math.hypot(*normal)

@@ -7,29 +7,28 @@ from collections.abc import Iterable, Iterator, Sequence
 import numpy as np
 from qiskit.circuit import Gate, Reset
 
-from ...basics import Floats
+from ...trap.drifts.groups import Z, bloch_rotation
 from ...trap.events import Channels, Entangling, Event, Precession
+from ..task import NoScoreError
 from .cx_pairs import PairGate, one_cx, two_cx
 from .steps import (
     PULSE_DRIFT,
     Axis,
     End,
     Gap,
-    NotIsingError,
+    Move,
     SignedPulse,
     Start,
-    Step,
     Turn,
     in_frame,
 )
 
-_PAULIS = np.array([[[0, 1], [1, 0]], [[0, -1j], [1j, 0]], [[1, 0], [0, -1]]])
 _X, _Z = (1.0, 0.0, 0.0), (0.0, 0.0, 1.0)
 _ALIGNED = 1 - 1e-9
 
 
-def to_steps(events: Iterable[Event], num_ions: int, is_ms: bool = False) -> Iterator[Step]:
-    """Raises `NotIsingError` as soon as an ion is coupled along a second axis."""
+def to_steps(events: Iterable[Event], num_ions: int, is_ms: bool = False) -> Iterator[Move]:
+    """Raises `NoScoreError` as soon as an ion is coupled along a second axis."""
     frames = _Frames(num_ions)
     for event in events:
         if isinstance(event, Precession):
@@ -47,9 +46,10 @@ def to_steps(events: Iterable[Event], num_ions: int, is_ms: bool = False) -> Ite
         elif isinstance(event.operation, Reset) and frames.is_alone(event.ions[0]):
             frames.gaps[event.ions[0]].clear()
         elif not isinstance(event.operation, Gate):
-            raise NotIsingError("the circuit is dynamic")
+            raise NoScoreError("the circuit is dynamic")
         else:
-            frames.gaps[event.ions[0]].append(("gate", frames.rotation(event.operation)))
+            gate = event.operation
+            frames.gaps[event.ions[0]].append(("gate", bloch_rotation(Z, gate.name, *gate.params)))
     yield from frames.end()
 
 
@@ -62,19 +62,11 @@ class _Frames:
         self._coupled: set[int] = set()
         # For both ions of a CX that may yet get a partner: those ions, and their gaps before it.
         self._open: dict[int, tuple[Sequence[int], list[Gap]]] = {}
-        self._rotations: dict[tuple[object, ...], Floats] = {}
 
     def is_alone(self, ion: int) -> bool:
         return ion not in self._coupled and ion not in self._open
 
-    def rotation(self, gate: Gate) -> Floats:
-        if (key := (gate.name, *gate.params)) not in self._rotations:
-            matrix = gate.to_matrix()
-            images = matrix @ _PAULIS @ matrix.conj().T
-            self._rotations[key] = np.einsum("aij,bji->ab", _PAULIS, images).real / 2
-        return self._rotations[key]
-
-    def pulse(self, pulse: Entangling, axis: Axis) -> Iterator[Step]:
+    def pulse(self, pulse: Entangling, axis: Axis) -> Iterator[Move]:
         ions = range(len(self.gaps))
         yield from self._close(list(self._open))
         for ion, gap in zip(ions, self._take(ions), strict=True):
@@ -84,7 +76,7 @@ class _Frames:
         lab_z = self._frames[:, 2].copy()
         yield SignedPulse(pulse.theta, pulse.couplings, np.sign(signs), pulse.seconds, lab_z)
 
-    def pair_gate(self, gate: Entangling) -> Iterator[Step]:
+    def pair_gate(self, gate: Entangling) -> Iterator[Move]:
         name, ions = gate.name, gate.ions
         if name == "cx" and (opened := self._open.get(ions[0])) and ions[1] in opened[0]:
             pair, before = opened
@@ -99,7 +91,7 @@ class _Frames:
             drift = Turn(ions, (_Z, _Z), coupling.angle, PULSE_DRIFT)
             yield from self._play(PairGate(coupling, [drift], [], []), self._take(ions))
 
-    def end(self) -> Iterator[Step]:
+    def end(self) -> Iterator[Move]:
         yield from self._close(list(self._open))
         for ion, gap in enumerate(self.gaps):
             yield End(ion, gap, self._frames[ion])
@@ -111,7 +103,7 @@ class _Frames:
             self.gaps[ion] = []
         return taken
 
-    def _close(self, ions: Iterable[int]) -> Iterator[Step]:
+    def _close(self, ions: Iterable[int]) -> Iterator[Move]:
         """A CX on any of these ions stays without a partner."""
         for ion in ions:
             if ion in self._open:
@@ -119,7 +111,7 @@ class _Frames:
                 del self._open[pair[0]], self._open[pair[1]]
                 yield from self._play(one_cx(pair), before)
 
-    def _play(self, gate: PairGate, gaps: Sequence[Gap]) -> Iterator[Step]:
+    def _play(self, gate: PairGate, gaps: Sequence[Gap]) -> Iterator[Move]:
         ions = gate.coupling.ions
         for ion, gap, axis in zip(ions, gaps, gate.coupling.axes, strict=True):
             yield from self._up_to_coupling(ion, gap, axis)
@@ -130,7 +122,7 @@ class _Frames:
         for ion, rotation in zip(ions, gate.rotations, strict=False):
             self._frames[ion] = rotation @ self._frames[ion]
 
-    def _up_to_coupling(self, ion: int, gap: Gap, axis: Axis) -> Sequence[Step]:
+    def _up_to_coupling(self, ion: int, gap: Gap, axis: Axis) -> Sequence[Move]:
         """An ion's first coupling sets the z axis of its frame."""
         if ion in self._coupled:
             steps, self._frames[ion] = in_frame(ion, gap, self._frames[ion])
@@ -144,4 +136,4 @@ class _Frames:
 
 def _check_aligned(overlap: float) -> None:
     if overlap < _ALIGNED:
-        raise NotIsingError("its gates couple an ion along more than one axis")
+        raise NoScoreError("its gates couple an ion along more than one axis")

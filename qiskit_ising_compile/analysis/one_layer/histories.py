@@ -20,7 +20,7 @@ from ...basics import Floats, Indices
 from ...trap.events import Channels
 from ..energy import Energy
 from .closed_form import mean_energies
-from .steps import PULSE_DRIFT, End, Error, SignedPulse, Start, Step, Turn
+from .steps import PULSE_DRIFT, End, Error, Move, SignedPulse, Start, Turn
 
 _MOST_RATE = 1 - 1e-12  # A certain error would strike without end.
 _ALONG = 1 - 1e-9
@@ -45,7 +45,7 @@ class Histories:
         self._is_mixed = np.zeros((count, size), bool)
         self._coherences, self._survival = [1.0] * size, 1.0
 
-    def play(self, steps: Iterable[Step]) -> None:
+    def play(self, steps: Iterable[Move]) -> None:
         for step in steps:
             if isinstance(step, Error):
                 self._error(step)

@@ -17,10 +17,11 @@ from ...trap.events import Action, Entangling, Event
 from ...trap.schedule import stream
 from ...trap.trap import Trap
 from ..energy import Energy
+from ..task import NoScoreError
 from .classical_spins import energies_without_and_with
 from .frames import to_steps
 from .histories import Histories
-from .steps import NotIsingError, Step
+from .steps import Move
 
 _FEWEST_HISTORIES = 64
 _MOST_ANGLES = 2**24  # In all the histories that are played together.
@@ -30,7 +31,7 @@ _MOST_DROPPED = 0.02
 
 
 def noiseless_mean(compiled: QuantumCircuit, trap: Trap, energy: Energy) -> float:
-    """On a trap without noise, and with ``energy`` by qubit. Raises `NotIsingError`."""
+    """On a trap without noise, and with ``energy`` by qubit. Raises `NoScoreError`."""
     size, rng = trap.num_ions, np.random.default_rng(0)
     histories = Histories(_draw_drifts(trap, 1, rng), rng)
     histories.play(_steps(timed(compiled, trap), trap))
@@ -45,7 +46,7 @@ def gain_kept(
     shots: int,
     seed: int,
 ) -> tuple[float, float]:
-    """The mean of ``gain``, which is by ion and is 1 without noise. Raises `NotIsingError`.
+    """The mean of ``gain``, which is by ion and is 1 without noise. Raises `NoScoreError`.
 
     A history averages over the errors of all ions, so a larger trap needs fewer for its ``shots``.
     """
@@ -61,7 +62,7 @@ def gain_kept(
         histories = Histories(drawn := _draw_drifts(trap, len(batch), rng), rng)
         histories.play(steps())
         if (dropped := 2 * histories.dropped.mean()) > _MOST_DROPPED:
-            raise NotIsingError("its ions dephase about axes that are oblique to their couplings")
+            raise NoScoreError("its ions dephase about axes that are oblique to their couplings")
         are_alike = not histories.strikes and not trap.noise.drifts
         starts = range(0, 2 if are_alike else len(batch), stride := 1 + 2**16 // size**2)
         for start in starts:
@@ -86,7 +87,7 @@ def gain_kept(
     return mean, math.hypot(*errors)
 
 
-def _steps(routine: Routine, trap: Trap, share: float = 0.0) -> Iterator[Step]:
+def _steps(routine: Routine, trap: Trap, share: float = 0.0) -> Iterator[Move]:
     def events() -> Iterator[Event]:
         played, stride = 0, 1 + len(routine.commands) // 100
         for event in stream(routine, trap):

@@ -23,10 +23,6 @@ PULSE_DRIFT, STEADY = -2, -1
 ion i in rad/s, and the steady row holds ones."""
 
 
-class NotIsingError(Exception):
-    """Its message says why, to follow a colon."""
-
-
 class Turn(NamedTuple):
     """A rotation about the product of the ions' axes, by ``angle`` times a row of the drifts."""
 
@@ -80,7 +76,7 @@ class End(NamedTuple):
         return _through(self.gap, drifts[self.ion], -1) @ self.frame
 
 
-Step = Turn | Error | SignedPulse | Start | End | Channels
+Move = Turn | Error | SignedPulse | Start | End | Channels
 """Channels are depolarizing ones on several ions, which look the same in every frame."""
 
 

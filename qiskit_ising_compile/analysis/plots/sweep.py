@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
@@ -42,9 +42,13 @@ def plot_sweep(sweep: Sequence[Comparison]) -> Figure:
         axes.set_xticks(places, [f"{rate:g}".replace("inf", "∞") for rate in rates[order]])
     elif places[0] > 0 and places[-1] > 20 * places[0]:
         axes.set_xscale("log")
-    measure = _measure(sweep)
+    measures = [name for each in sweep for row in each.lowerings.values() for name in _figures(row)]
+    if not measures:
+        raise ValueError("This sweep was not simulated, so it has no scores.")
+    measure = measures[0]
     for name in first.lowerings:
-        points = np.array([_point(sweep[index].lowerings[name]) for index in order])
+        rows = (sweep[index].lowerings[name] for index in order)
+        points = np.array([_figures(row).get(measure, (np.nan, np.nan)) for row in rows])
         if not np.isnan(points).all():
             axes.errorbar(places, *points.T, capsize=2, markersize=5, **lowering_style(name))
     if first.noiseless:
@@ -70,18 +74,9 @@ def _varied(sweep: Sequence[Comparison]) -> tuple[str, Floats]:
     raise ValueError("The sweep needs one or more comparisons under one kind of noise.")
 
 
-def _measure(sweep: Sequence[Comparison]) -> str:
-    for lowering in (row for each in sweep for row in each.lowerings.values()):
-        if lowering.score or lowering.linear_xeb:
-            return "approximation ratio" if lowering.score else "linear XEB"
-        if lowering.gain_kept is not None:
-            return "gain kept"
-    raise ValueError("This sweep was not simulated, so it has no scores.")
-
-
-def _point(lowering: Lowering) -> tuple[float, float]:
-    if lowering.score:
-        return lowering.score.approximation_ratio, lowering.score.approximation_ratio_stderr
-    if lowering.gain_kept is not None:
-        return lowering.gain_kept, lowering.gain_kept_stderr or 0.0
-    return lowering.linear_xeb or (np.nan, np.nan)
+def _figures(lowering: Lowering) -> dict[str, Any]:
+    """Its scores, each with its error, and the most telling first."""
+    score, kept = lowering.score, (lowering.gain_kept, lowering.gain_kept_stderr)
+    ratio = (score.approximation_ratio, score.approximation_ratio_stderr) if score else None
+    figures = {"approximation ratio": ratio, "linear XEB": lowering.linear_xeb, "gain kept": kept}
+    return {name: pair for name, pair in figures.items() if pair and pair[0] is not None}

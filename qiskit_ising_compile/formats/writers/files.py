@@ -10,7 +10,7 @@ from pathlib import Path
 from qiskit import qpy
 
 from ...analysis.one_block import qaoa_layer
-from ...analysis.plots import plot_sequence
+from ...analysis.plots.sequence import plot_sequence
 from ...device.backend import TrappedIonBackend
 from ...plot_style import picture_bytes
 from ...synthesis import PulseSequence

@@ -117,7 +117,7 @@ def into_groups(events: Iterable[Event], trap: Trap) -> Iterator[Group]:
             pulses.append((event, take(slice(None))))
         elif isinstance(event, Action) and isinstance(gate := event.operation, Gate):
             (ion,) = event.ions
-            gaps[ion] = _rotation(field_axis, gate.name, *gate.params).dot(gaps[ion])
+            gaps[ion] = bloch_rotation(field_axis, gate.name, *gate.params).dot(gaps[ion])
         elif isinstance(event, Action):
             yield from end(event.ions)
         elif isinstance(event, Entangling):
@@ -150,11 +150,14 @@ def _extended(group: PairGroup, gaps: Floats, event: Entangling) -> PairGroup:
 
 
 @lru_cache(maxsize=1024)
-def _rotation(field_axis: int, name: str, angle: float = math.pi, phase: float = 0.0) -> Floats:
+def bloch_rotation(
+    field_axis: int, name: str, angle: float = math.pi, phase: float = 0.0
+) -> Floats:
     """Of H, of R, or of a gate whose name ends in its axis."""
     turn = _HADAMARD
     if name == "r":
-        turn = _rotation(Z, "z", phase) @ _rotation(Z, "x", angle) @ _rotation(Z, "z", -phase)
+        azimuth = bloch_rotation(Z, "z", phase)
+        turn = azimuth @ bloch_rotation(Z, "x", angle) @ azimuth.T
     elif name != "h":
         axis, turn = "xyz".index(name[-1]), np.eye(3)
         a, b = (axis + 1) % 3, (axis + 2) % 3
