@@ -13,7 +13,7 @@ from dataclasses import replace
 import networkx as nx
 import numpy as np
 
-from qiskit_ising_compile import Cost, power_law_couplings, synthesize, tradeoff_curve
+from qiskit_ising_compile import Cost, power_law_couplings, synthesize
 from qiskit_ising_compile.basics import Floats
 from qiskit_ising_compile.synthesis import place
 
@@ -54,14 +54,6 @@ def prices(seed: int) -> Iterator[list[object]]:
         yield [*row, f"{found.lower_bound:.3f}"]
 
 
-def curves(seed: int) -> Iterator[list[object]]:
-    for name in ("gnp-12", "gnp-16", "gnp-20"):
-        points = tradeoff_curve(graph(name, seed))
-        middle = points[min(1, len(points) - 1)]
-        shown = points[0], middle, points[-1]
-        yield [name, *(f"{each.num_pulses} / {each.total_strength:.2f}" for each in shown)]
-
-
 def placements(seed: int) -> Iterator[list[object]]:
     for name in ("reg3-12", "reg3-16", "reg3-20", "gnp-12"):
         couplings = np.sign(matrix(name, seed))
@@ -87,6 +79,5 @@ if __name__ == "__main__":
     synthesize(matrix("gnp-20", seed), objective=COST)  # Loads the kernels.
     efforts = [cell for effort in (0, 2, 3) for cell in (f"Effort {effort}", "s")]
     print_table("Price (pulses)", ["Graph", "α", "Exact", *efforts, "Bound"], prices(seed))
-    print_table("Pulses / strength", ["Graph", "Shortest", "Next", "Weakest"], curves(seed))
     print_table("Least strength", ["Graph", "Given", "Placed", "Ratio", "s"], placements(seed))
     print_table("Pulses / flips", ["Graph", "Objective", "Plain", "Echo"], echoes(seed))

@@ -86,14 +86,13 @@ def tradeoff_curve(couplings: Any, **options: Any) -> list[PulseSequence]:
     Each has more pulses and less strength than the one before, and carries the lower bound on
     strength. Takes the options of `synthesize`, except ``objective``.
 
-    The middle of the curve gets searches of its own for evenly spaced weights, on up to about 16
-    ions of a dense graph or 20 of a sparse one. Past that it is far from the best.
+    No search aims at the middle of the curve, so its points can be far from the best.
     """
     if "objective" in options:
         raise TypeError("tradeoff_curve spans all objectives. Leave `objective` out.")
     checked = named_options(objective="duration", **options)
     matrix, labels = _read(couplings)
-    return find_solutions(matrix, checked, for_curve=True).front(labels)
+    return find_solutions(matrix, checked).front(labels)
 
 
 def _read(couplings: Any) -> tuple[Floats, Labels]:

@@ -145,7 +145,8 @@ def test_progress_shows_only_when_asked(capsys, monkeypatch):
     assert synthesize(random_matrix(6), objective="strength", progress=True) == quiet
     output, shown = capsys.readouterr()
     assert not output
-    assert "Column generation" in shown
+    assert "Searching" in shown
+    assert "100%" in shown
 
 
 def test_small_and_large_graphs_need_no_heavy_import():

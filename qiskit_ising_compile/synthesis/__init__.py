@@ -36,6 +36,5 @@ from .model.pulses import Pulses, Signs, build_couplings
 from .numerics.blas import one_thread
 from .placement import place
 from .sequence import PulseSequence
-from .shaped import MOST_SHAPED_IONS, ShapedSequence, shaped_sequences
-from .simplify import simpler_graphs
+from .shaped import MOST_SHAPED_IONS, Fit, shaped_sequences
 from .solve import Solutions, find_solutions, lower_bounds_for

@@ -8,6 +8,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
 from operator import attrgetter
@@ -15,7 +16,8 @@ from operator import attrgetter
 import numpy as np
 
 from ..basics import MAX_IONS, TooLargeError
-from .constructions.digits import digits, value_by_value
+from ..progress import part
+from .constructions.digits import digits
 from .constructions.edge_basis import dense_basis, edge_basis, shared_squares
 from .constructions.hadamard import made_positive
 from .constructions.packing import clique_packing, edge_packing, equal_parts, is_sparse, no_packing
@@ -27,7 +29,6 @@ from .model.pulses import merged
 from .searches.annealing import within_tolerance
 from .searches.backtracking import backtracking
 from .searches.basis_exchange import basis_exchange
-from .searches.column_search import column_search
 from .searches.pursuit import cautious_pursuit, pursuit
 from .searches.strength_lp import column_generation, thinning
 
@@ -71,11 +72,6 @@ def _levels(most: int) -> Callable[[Problem], bool]:
     return lambda p: p.signed and 1 < p.num_levels <= most
 
 
-def _for_columns(p: Problem) -> bool:
-    """Backtracking does as well on smaller graphs, and needs no numba."""
-    return _levels(7)(p) and p.num_ions > (12 if p.num_levels == 2 else 8)
-
-
 def _for_exchange(p: Problem) -> bool:
     """Backtracking does better on two levels. Where no coupling recurs, strengths seldom cancel."""
     recurs = len(np.unique(np.abs(p.targets).round(9))) < len(p.targets)
@@ -117,7 +113,6 @@ CONSTRUCTIONS = (
     Method(shared_squares,    "any",       "given",     _ANY,             _for_squares),
     Method(digits,            "any",       "every",     _ANY,             _is_new),
     Method(equal_parts,       "any",       "every",     _ANY),
-    Method(value_by_value,    "any",       "given",     _ANY),
     Method(edge_basis,        "any",       "every",     _ANY,             _is_new, _each_edge),
     Method(dense_basis,       "any",       "every",     _ANY,             hope=None),
     Method(union_of_stars,    "any",       "given",     _ANY,             has_equal_weights),
@@ -127,7 +122,6 @@ CONSTRUCTIONS = (
 SEARCHES = (
     Method(column_generation, "strength*", "given",     (0, 0, 16, 20)),
     Method(backtracking,      "pulses",    "smaller",   (0, 0, 14, 14),   _levels(4)),
-    Method(column_search,     "pulses",    "smaller",   (0, 0, 64, 200),  _for_columns),
     Method(basis_exchange,    "pulses",    "smaller",   (0, 0, 10, 11),   _for_exchange),
     Method(basis_exchange,    "pulses",    "smaller",   (0, 6, 0, 0),     _has_pattern),
     Method(column_generation, "pulses",    "smaller",   (0, 0, 16, 20),   hope=_each_pair),
@@ -152,8 +146,9 @@ def auto(
         f"With signed=False, a dense matrix of unrelated weights is limited to {_DENSE[0]} ions, "
         f"not {problem.num_ions}. Round the weights to a few levels."
     )
-    for method in table:
-        for form in _forms_for(method, forms, budget.effort):
+    runs = [(method, form) for method in table for form in _forms_for(method, forms, budget.effort)]
+    for method, form in runs:
+        with part(1 / len(runs)), suppress(TimeoutError):
             if (method.run, form) in done or not _may_gain(method, form, known):
                 continue
             done.add((method.run, form))
@@ -164,8 +159,6 @@ def auto(
                     known.sequences += _for_the_whole(pulses, form)
             except TooLargeError as error:
                 refusal = error
-            except TimeoutError:
-                pass
     if not known.sequences:
         raise refusal
     return known

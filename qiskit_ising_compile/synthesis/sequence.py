@@ -3,14 +3,15 @@
 from __future__ import annotations
 
 import json
+import sys
 from collections.abc import Hashable
-from contextlib import suppress
 from dataclasses import asdict, dataclass
-from typing import Any
+from typing import Annotated, Any
 
 import numpy as np
+from msgspec import Meta, Struct, convert, structs
 
-from ..basics import Floats, check_choice, check_number
+from ..basics import Floats, check_choice
 from .model.cost import FLIP_SECONDS, OBJECTIVES, Cost, as_cost, price
 from .model.matrix import Labels, as_native
 from .model.ordering import count_flips
@@ -18,6 +19,8 @@ from .model.pulses import Signs, build_couplings
 
 _FORMAT = "qiskit-ising-compile/pulse-sequence"
 _VERSION = 2
+_Finite = Annotated[float, Meta(ge=-sys.float_info.max, le=sys.float_info.max)]
+_Size = Annotated[float, Meta(ge=0, le=sys.float_info.max)]
 
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
@@ -50,10 +53,6 @@ class PulseSequence:
 
     def __post_init__(self) -> None:
         self.signs.flags.writeable = self.strengths.flags.writeable = False
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(_first_version_defaults(state["error"]) | state)
-        self.__post_init__()
 
     @property
     def num_qubits(self) -> int:
@@ -102,16 +101,10 @@ class PulseSequence:
         """The whole sequence, with a format version. Labels may be numbers, text or tuples.
 
         The keys are ``format`` (``"qiskit-ising-compile/pulse-sequence"``), ``version`` and the
-        fields, with arrays and tuples as lists and a `Cost` as an object of its prices. Version 2
-        adds ``miss``, ``echo`` and a price on the miss. Version 1 is written where it says it all.
+        fields, with arrays and tuples as lists and a `Cost` as an object of its prices. Version 1
+        lacks ``miss`` and ``echo``.
         """
         document = {"format": _FORMAT, "version": _VERSION, **self._plain()}
-        implied = _first_version_defaults(self.error)
-        prices_miss = isinstance(self.objective, Cost) and self.objective.miss is not None
-        if not prices_miss and all(document[name] == implied[name] for name in implied):
-            # Version 1 says it all, and every release reads that.
-            document = {key: document[key] for key in document if key not in implied}
-            document["version"] = 1
         return json.dumps(document, default=_encode, allow_nan=False)
 
     @classmethod
@@ -123,25 +116,54 @@ class PulseSequence:
             raise ValueError(f"This is not JSON: {error}.") from error
         if not isinstance(document, dict) or document.get("format") != _FORMAT:
             raise ValueError(f"This is not a saved PulseSequence: its format is not {_FORMAT!r}.")
-        version: Any = document.get("version")
-        if type(version) not in (int, float) or version < 1:
-            raise ValueError(f"The saved PulseSequence is damaged: its version is {version!r}.")
-        if version not in range(1, _VERSION + 1):
-            raise ValueError(
-                f"This PulseSequence has format version {version}, but this "
-                f"release reads versions 1 to {_VERSION}. Upgrade qiskit-ising-compile."
-            )
         try:
-            return cls(**_decode(document))
-        except KeyError as error:
-            raise ValueError(f"The saved PulseSequence has no {error}.") from error
-        except (TypeError, ValueError, OverflowError, RecursionError) as error:
+            if (version := convert(document, _Header).version) <= _VERSION:
+                if version == 1:
+                    document |= {"miss": None if document.get("error") else 0.0, "echo": False}
+                return cls(**convert(document, _Saved).decoded())
+        except (TypeError, ValueError, RecursionError) as error:
             raise ValueError(f"The saved PulseSequence is damaged: {error}") from error
+        raise ValueError(
+            f"This PulseSequence has format version {version}, but this "
+            f"release reads versions 1 to {_VERSION}. Upgrade qiskit-ising-compile."
+        )
 
 
-def _first_version_defaults(error: object) -> dict[str, Any]:
-    """The fields that version 1 lacks."""
-    return {"miss": None if error else 0.0, "echo": False}
+class _Header(Struct):
+    version: Annotated[int, Meta(ge=1)]
+
+
+class _Saved(Struct):
+    """The fields of a `PulseSequence`, as JSON holds them."""
+
+    signs: list[list[float]]
+    strengths: list[_Finite]
+    labels: list[Any]
+    method: str
+    objective: str | dict[str, float | None]
+    lower_bound: Annotated[int, Meta(ge=0)] | _Size
+    optimal: bool
+    error: _Size
+    miss: _Size | None
+    echo: bool
+    native: list[list[float]] | None
+
+    def decoded(self) -> dict[str, Any]:
+        length, size = len(self.strengths), len(self.labels)
+        if [*map(len, self.signs)] != [size] * length or (np.abs(self.signs) != 1).any():
+            raise ValueError(f"signs must be {length} rows of {size} entries, each 1 or -1.")
+        if self.native is not None and len(self.native) != size:
+            raise ValueError(f"native is for {len(self.native)} ions, not {size}.")
+        objective: Any = self.objective
+        if isinstance(objective, str):
+            check_choice("objective", objective, OBJECTIVES)
+        return structs.asdict(self) | {
+            "signs": np.array(self.signs, np.int8).reshape(length, size),
+            "strengths": np.array(self.strengths, float),
+            "labels": _label(self.labels),
+            "objective": objective if isinstance(objective, str) else Cost(**objective),
+            "native": None if self.native is None else as_native(self.native),
+        }
 
 
 def _encode(value: object) -> object:
@@ -150,52 +172,6 @@ def _encode(value: object) -> object:
     if isinstance(value, np.generic):
         return value.item()
     raise TypeError(f"Label {value!r} has no JSON form. Relabel vertices as numbers or text.")
-
-
-def _decode(document: dict[str, Any]) -> dict[str, Any]:
-    if document["version"] == 1:
-        document = document | _first_version_defaults(document["error"])
-    labels = _label(document["labels"])
-    strengths = _numbers(document["strengths"])
-    if not isinstance(labels, tuple):
-        raise ValueError("labels must be a list.")
-    if strengths.ndim != 1 or not np.isfinite(strengths).all():
-        raise ValueError("strengths must be a list of finite numbers.")
-    shape = (len(strengths), len(labels))
-    signs = _numbers(document["signs"] or np.zeros((0, len(labels))))
-    if signs.shape != shape or (np.abs(signs) != 1).any():
-        raise ValueError(f"signs must be {shape[0]} rows of {shape[1]} entries, each 1 or -1.")
-    native = None if document["native"] is None else as_native(document["native"])
-    if native is not None and len(native) != len(labels):
-        raise ValueError(f"native is for {len(native)} ions, not {len(labels)}.")
-    objective, method, optimal = (document[name] for name in ("objective", "method", "optimal"))
-    if not isinstance(method, str) or not isinstance(optimal, bool):
-        raise ValueError("method must be text, and optimal true or false.")
-    if not isinstance(objective, dict):
-        check_choice("objective", objective, OBJECTIVES)
-    for name in ("lower_bound", "error"):
-        check_number(name, document[name])
-    if document["miss"] is not None:
-        check_number("miss", document["miss"])
-    if not isinstance(document["echo"], bool):
-        raise ValueError("echo must be true or false.")
-    as_saved = ("method", "lower_bound", "optimal", "error", "miss", "echo")
-    return {
-        **{name: document[name] for name in as_saved},
-        "signs": signs.astype(np.int8),
-        "strengths": strengths,
-        "labels": labels,
-        "objective": Cost(**objective) if isinstance(objective, dict) else objective,
-        "native": native,
-    }
-
-
-def _numbers(value: Any) -> Floats:
-    """NaN for anything but an evenly nested list of numbers."""
-    with suppress(ValueError):
-        if (array := np.array(value)).dtype.kind in "if":
-            return array.astype(float)
-    return np.array(np.nan)
 
 
 def _label(value: Any) -> Hashable:

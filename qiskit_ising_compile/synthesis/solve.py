@@ -8,12 +8,12 @@ from dataclasses import dataclass, field, replace
 import numpy as np
 
 from ..basics import Floats, TooLargeError
-from ..progress import progress_bar
+from ..progress import part, progress_bar
 from .auto import CONSTRUCTIONS, auto
 from .constructions.hadamard import made_positive
 from .constructions.union_of_stars import union_of_stars
 from .echo import echoed
-from .inexact import curve_middle, inexact, reachable
+from .inexact import inexact, reachable
 from .model.budget import Budget
 from .model.cost import FLIP_SECONDS, Cost, as_cost, price, rescaled, rounded
 from .model.findings import Bounds, Findings, lower_bounds
@@ -30,22 +30,22 @@ _PROVED_WITHIN = 1e-7
 
 
 @one_thread()
-def find_solutions(couplings: Floats, options: Options, for_curve: bool = False) -> Solutions:
+def find_solutions(couplings: Floats, options: Options) -> Solutions:
     """Run the method that the options name, and anneal if the miss has a price."""
     cost, limit = as_cost(options.objective, len(couplings)), options.time_limit
     anneals = cost.miss is not None and options.method == "auto"
     # Under a time limit, annealing gets at least half.
     first = Budget(options.effort, options.seed, limit / 2 if anneals and limit else limit)
-    rest = Budget(options.effort, options.seed, limit) if anneals or for_curve else first
+    rest = Budget(options.effort, options.seed, limit) if anneals else first
     problem, exponent = scaled_problem(reachable(couplings, options), options)
     wanted = wanted_from(couplings, options)
     exact_cost = rescaled(replace(cost, miss=None), 2.0**exponent)
     with progress_bar("Searching", options.progress):
-        known = _run(options.method, problem, exact_cost, first)
-        if for_curve and options.method == "auto":
-            known.sequences += curve_middle(problem, known.sequences, rest)
+        with part(0.5 if anneals else 1):
+            known = _run(options.method, problem, exact_cost, first)
         exact = [pulses.scaled(2.0**exponent) for pulses in known.eligible]
-        others = inexact(wanted, cost, exact, rest) if anneals else []
+        with part(0.5 if anneals else 0):
+            others = inexact(wanted, cost, exact, rest) if anneals else []
     bounds = replace(known.bounds, strength=math.ldexp(known.bounds.strength, exponent))
     return Solutions(wanted, options, problem, exponent, exact + others, len(exact), bounds)
 
@@ -72,7 +72,9 @@ def _run(method: str, problem: Problem, cost: Cost, budget: Budget) -> Findings:
             )
         from .searches.mip import mip
 
-        known.sequences = auto(replace(problem, slack=0.0), cost, budget, CONSTRUCTIONS).sequences
+        with part(0):
+            start = auto(replace(problem, slack=0.0), cost, budget, CONSTRUCTIONS)
+        known.sequences = start.sequences
         known.sequences = list(mip(problem, known, budget))
     else:
         return auto(problem, cost, budget)

@@ -176,16 +176,6 @@ def test_a_noisy_backend_compiles_for_least_error():
     assert errors[0] < errors[1]
 
 
-@pytest.mark.parametrize("noise", [None, DepolarizingNoise(0.01)])
-@pytest.mark.parametrize("gamma", [0.4, Parameter("g")])
-def test_hybrid_corrects_a_nearly_complete_graph(noise, gamma):
-    graph = nx.complete_graph(7)
-    graph.remove_edges_from([(0, 1), (2, 5)])
-    compiled = transpile(qaoa(graph, [gamma]), TrappedIonBackend(7, "hybrid", noise))
-    assert (num_pulses(compiled), compiled.count_ops()["rzz"]) == (1, 2)
-    assert_same_unitary(qaoa(graph), compiled.assign_parameters([0.4] * compiled.num_parameters))
-
-
 @pytest.mark.parametrize("noise", NOISES)
 @pytest.mark.parametrize("density", [0.2, 0.6, 0.9])
 def test_hybrid_is_never_worse_than_either_gate_alone(noise, density):

@@ -52,12 +52,6 @@ def test_cover_and_symmetries(couplings, most):
     assert pulses(adjacency(couplings)) <= most
 
 
-def test_switching_signs_is_free():
-    matrix = adjacency(nx.grid_2d_graph(6, 6))
-    switches = np.random.default_rng(0).choice([-1, 1], 36)
-    assert pulses(matrix * np.outer(switches, switches), effort=1) <= 38
-
-
 @pytest.mark.parametrize(("size", "total"), [(4, 30), (5, 139), (6, 804)])
 def test_the_search_reaches_what_the_mip_proves(size, total):
     assert sum(pulses(adjacency(each)) for each in atlas(size)) == total
@@ -68,9 +62,10 @@ def test_eight_vertices_take_nine_pulses(seed):
     assert pulses(adjacency(graph("gnp-8", seed)), effort=3) <= 9
 
 
-@pytest.mark.parametrize(("size", "most"), [(12, 15), (16, 20), (20, 26), (32, 48)])
-def test_the_search_beats_the_cover_at_the_size_of_a_trap(size, most):
-    assert pulses(adjacency(graph(f"gnp-{size}"))) <= most
+@pytest.mark.parametrize(("name", "most"), [("gnp-10", 11), ("gnp-12", 13), ("reg3-12", 10)])
+def test_the_search_beats_the_cover_at_the_size_of_a_trap(name, most):
+    matrix = adjacency(graph(name))
+    assert pulses(matrix) <= most < pulses(matrix, effort=1)
 
 
 @pytest.mark.parametrize(("name", "signed"), [("gnp123-7", True), ("gnp-8", False)])
@@ -111,13 +106,6 @@ def test_positive_strengths_walk_past_zero_strengths():
 def test_rounded_weights_that_tie_save_a_pulse():
     matrix = adjacency(graph("gaussian-5", 105))
     assert synthesize(matrix, tolerance=0.02, effort=0).num_pulses == 9
-
-
-def test_a_recurring_weight_is_shared_among_unrelated_ones():
-    edges = [(0, leaf, 1) for leaf in range(1, 40)] + [(40, 41, 0.3**0.5), (42, 43, np.e)]
-    couplings = nx.Graph()
-    couplings.add_weighted_edges_from(edges)
-    assert pulses(adjacency(couplings), effort=0) <= 4 + 2 * 3
 
 
 @pytest.mark.parametrize("signed", [True, False])

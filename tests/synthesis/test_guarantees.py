@@ -130,7 +130,7 @@ def test_the_same_seed_gives_the_same_sequence(name, objective):
 
 
 def test_another_seed_gives_another_search():
-    assert synthesize(graph("gnp-18"), seed=1) != synthesize(graph("gnp-18"), seed=2)
+    assert synthesize(graph("gaussian-50"), seed=1) != synthesize(graph("gaussian-50"), seed=2)
 
 
 @pytest.mark.parametrize("signed", [True, False])
@@ -139,7 +139,7 @@ def test_another_seed_gives_another_search():
 def test_no_time_means_no_search_but_still_an_answer(name, objective, signed):
     sequence = synthesize(graph(name), objective=objective, signed=signed, effort=3, time_limit=0)
     assert_builds(sequence, adjacency(graph(name)))
-    assert sequence.method not in ("column search", "column generation")
+    assert sequence.method not in ("pursuit", "column generation")
 
 
 @given(st.integers(4, 70), st.integers(1, 32), st.integers(0, 2), st.integers(0, 10**6))

@@ -92,7 +92,7 @@ def test_a_mixed_cost_lands_between_the_extremes():
 
 
 def test_tradeoff_curve_runs_from_fewest_pulses_to_least_strength():
-    matrix = adjacency(graph("gnp-10"))
+    matrix = adjacency(graph("gnp-12"))
     curve = tradeoff_curve(matrix)
     assert len(curve) > 2
     for sequence in curve:

@@ -14,10 +14,9 @@ from qiskit_ising_compile import (
     PulseSequence,
     power_law_couplings,
     synthesize,
-    tradeoff_curve,
 )
 from qiskit_ising_compile.synthesis import Options, find_solutions
-from tests.synthesis.exact import adjacency, assert_builds, matrices, random_matrix, rebuilt
+from tests.synthesis.exact import adjacency, matrices, random_matrix, rebuilt
 
 NOISE = Cost(pulse=0.01, miss=0.25)
 
@@ -122,13 +121,6 @@ def test_real_weights_take_about_one_and_a_half_pulses_an_ion():
     assert paid(NOISE, sequence, matrix) < 0.28
     assert (sequence.method, sequence.optimal) == ("annealing", False)
     assert synthesize(matrix, objective=NOISE) == sequence
-
-
-def test_a_nearly_uniform_trap_takes_the_pulses_of_a_uniform_one():
-    matrix = at_qaoa_scale(adjacency(nx.gnp_random_graph(12, 0.5, seed=1)))
-    native = power_law_couplings(12, 0.1)
-    sequence = synthesize(matrix, objective=NOISE, native=native)
-    assert paid(NOISE, sequence, matrix, native) < 0.138
 
 
 def test_a_price_on_flips_is_part_of_the_search():
@@ -244,23 +236,3 @@ def test_bad_input():
         ValueError, match=r"largest coupling must be from 1e-30 to 1e30, not 1e\+40"
     ):
         synthesize(1e40 * adjacency(nx.path_graph(3)), objective=NOISE)
-
-
-def test_annealing_fills_the_middle_of_the_curve_with_exact_sequences():
-    graph = nx.gnp_random_graph(10, 0.5, seed=2)
-    shortest, *middle, weakest = tradeoff_curve(graph)
-    halfway = (shortest.total_strength + weakest.total_strength) / 2
-    assert any(p.num_pulses <= 15 and p.total_strength <= halfway + 1e-9 for p in middle)
-    for point in middle:
-        assert_builds(point, adjacency(graph))
-
-
-@pytest.mark.parametrize(("low", "high"), [(0, 1), (-0.3, 0.3), (0, -2)])
-def test_rows_of_an_eighth_fill_the_middle_of_a_larger_curve(low, high):
-    edges = adjacency(nx.gnp_random_graph(14, 0.5, seed=3))
-    matrix = (low + (high - low) * edges) * (1 - np.eye(14))
-    shortest, *middle, weakest = tradeoff_curve(matrix)
-    halfway = (shortest.total_strength + weakest.total_strength) / 2
-    assert any(p.num_pulses <= 26 and p.total_strength <= halfway for p in middle)
-    for point in middle:
-        assert_builds(point, matrix)

@@ -19,7 +19,8 @@ def test_the_stored_first_version_still_loads():
         (2, 1, 2)
     )
     assert sequence.duration() == pytest.approx(3 * 5e-6 + 1 * 3 * 50e-6)
-    assert json.loads(sequence.to_json()) == json.loads(STORED.read_text())
+    added = {"version": 2, "miss": 0, "echo": False}
+    assert json.loads(sequence.to_json()) == json.loads(STORED.read_text()) | added
 
 
 @pytest.mark.parametrize(
@@ -29,6 +30,7 @@ def test_the_stored_first_version_still_loads():
         (nx.relabel_nodes(nx.path_graph(3), {0: "µ", 1: np.int64(7)}), {"objective": "duration"}),
         (random_matrix(5), {"native": random_matrix(5, (1, 0.3)), "tolerance": 0.1}),
         (random_matrix(5), {"objective": "strength"}),
+        (nx.path_graph(3), {"objective": Cost(pulse=1, miss=0), "echo": True}),
         (nx.empty_graph(3), {}),
         (nx.empty_graph(0), {}),
     ],
@@ -38,18 +40,6 @@ def test_a_round_trip_loses_nothing(couplings, options):
     loaded = PulseSequence.from_json(sequence.to_json())
     assert loaded == sequence
     assert np.array_equal(loaded.couplings(), sequence.couplings())
-
-
-@pytest.mark.parametrize(
-    ("options", "version"),
-    [
-        ({"objective": Cost(pulse=1, flip=0.1)}, 1),
-        ({"objective": Cost(pulse=1, miss=0)}, 2),
-        ({"echo": True}, 2),
-    ],
-)
-def test_the_first_version_is_written_where_it_says_it_all(options, version):
-    assert json.loads(synthesize(nx.path_graph(3), **options).to_json())["version"] == version
 
 
 def test_the_miss_of_an_inexact_first_version_is_unknown():
@@ -68,22 +58,22 @@ def test_files_that_an_editor_saved_again(encoding):
     ("change", "message"),
     [
         ({"version": 3}, "format version 3, but this release reads versions 1 to 2. Upgrade"),
-        ({"version": "one"}, "damaged: its version is 'one'"),
+        ({"version": "one"}, r"damaged: .* at `\$.version`"),
         ({"format": "other"}, "not a saved PulseSequence"),
         ({"signs": [[1, 1, 1], [1, 0, 1]]}, "2 rows of 3 entries, each 1 or -1"),
         ({"signs": [[1, 1, 1]]}, "2 rows of 3 entries"),
         ({"signs": [[1, 1, 1], [1]]}, "2 rows of 3 entries"),
-        ({"strengths": [1, float("nan")]}, "list of finite numbers"),
-        ({"strengths": [1, "0,5"]}, "list of finite numbers"),
-        ({"labels": "abc"}, "labels must be a list"),
+        ({"strengths": [1, float("nan")]}, r"at `\$.strengths\[1\]`"),
+        ({"strengths": [1, "0,5"]}, r"at `\$.strengths\[1\]`"),
+        ({"labels": "abc"}, r"at `\$.labels`"),
         ({"labels": ["a", "b", {}]}, "a label must be"),
         ({"native": [[0, 1], [1, 0]]}, "native is for 2 ions, not 3"),
         ({"objective": "speed"}, "Unknown objective 'speed'"),
-        ({"lower_bound": None}, "lower_bound must be a number"),
-        ({"optimal": "yes"}, "optimal true or false"),
-        ({"version": 2}, "has no 'miss'"),
-        ({"version": 2, "miss": -1, "echo": False}, "miss must be finite and at least 0"),
-        ({"version": 2, "miss": 0, "echo": 1}, "echo must be true or false"),
+        ({"lower_bound": None}, r"at `\$.lower_bound`"),
+        ({"optimal": "yes"}, r"at `\$.optimal`"),
+        ({"version": 2}, "missing required field `miss`"),
+        ({"version": 2, "miss": -1, "echo": False}, r">= 0.0 - at `\$.miss`"),
+        ({"version": 2, "miss": 0, "echo": 1}, r"at `\$.echo`"),
     ],
 )
 def test_a_damaged_or_newer_file_is_refused(change, message):
@@ -94,7 +84,7 @@ def test_a_damaged_or_newer_file_is_refused(change, message):
 def test_a_cut_or_incomplete_file_is_refused():
     with pytest.raises(ValueError, match="not JSON"):
         PulseSequence.from_json(STORED.read_text()[:90])
-    with pytest.raises(ValueError, match="has no 'strengths'"):
+    with pytest.raises(ValueError, match="missing required field `strengths`"):
         PulseSequence.from_json(STORED.read_text().replace("strengths", "weights"))
 
 

@@ -86,10 +86,12 @@ def test_a_hybrid_trap_mends_large_misses_and_reports_the_rest():
     graph = nx.complete_graph(7)
     nx.set_edge_attributes(graph, {e: 1 + 0.003 * k for k, e in enumerate(graph.edges)}, "weight")
     graph.edges[0, 1]["weight"] = -2
-    circuit = qaoa(graph, [0.2])
-    compiled = transpile(circuit, TrappedIonBackend(7, "hybrid", NOISE, approximate=True))
+    circuit, native = qaoa(graph, [0.2]), np.ones((7, 7))
+    native[0, 1] = native[1, 0] = 0
+    backend = TrappedIonBackend(7, "hybrid", NOISE, native=native, approximate=True)
+    compiled = transpile(circuit, backend)
     (report,) = block_reports(compiled)
-    assert report.num_pulses + report.num_pairwise == 2
+    assert (report.num_pulses, report.num_pairwise) == (1, 1)
     infidelity = 1 - process_fidelity(Operator(compiled), Operator(circuit))
     assert report.miss / 4 == pytest.approx(infidelity, rel=0.05)
 

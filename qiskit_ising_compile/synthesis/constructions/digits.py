@@ -12,13 +12,9 @@ import numpy as np
 
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.grid import digits_of
-from ..model.limits import check_num_signs
 from ..model.problem import every_pair
-from ..model.pulses import combined, constant
-from .edge_basis import edge_pulses
+from ..model.pulses import check_num_signs, combined, constant
 from .signed_stars import cover, switched_cover
-
-_MOST_VALUES = 6
 
 
 def digits(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
@@ -51,14 +47,3 @@ def digits(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses
             check_num_signs(2 * size * len(places) + 1, size)
             parts = [cover(digit, budget).scaled(base**place) for place, digit in enumerate(places)]
             yield shifted(parts, origin, "digits" if len(parts) > 1 else parts[0].method)
-
-
-def value_by_value(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
-    """Unrelated weights: each size that recurs as a digit of its own, the rest edge by edge."""
-    matrix = problem.matrix
-    sizes, counts = np.unique(np.abs(matrix[matrix != 0]), return_counts=True)
-    if len(sizes) > 1 and 0 < len(sizes := sizes[counts > 2]) <= _MOST_VALUES:
-        signs = np.sign(matrix).astype(np.int64)
-        parts = [cover(signs * (abs(matrix) == s), budget).scaled(s) for s in sizes]
-        rest = edge_pulses(matrix * ~np.isin(np.abs(matrix), sizes))
-        yield combined([*parts, rest], "value by value")

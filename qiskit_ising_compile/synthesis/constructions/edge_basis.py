@@ -12,8 +12,7 @@ import numpy as np
 
 from ...basics import Floats, Indices
 from ..model import Budget, Findings, Problem, Pulses
-from ..model.limits import check_num_signs
-from ..model.pulses import combined, constant, merged
+from ..model.pulses import check_num_signs, combined, constant, merged
 
 _METHOD = "edge basis"
 _PASSES = (1, 4, 4, 16)

@@ -6,8 +6,7 @@ import math
 
 import numpy as np
 
-from ..model.limits import check_num_signs
-from ..model.pulses import Pulses, Signs, merged
+from ..model.pulses import Pulses, Signs, check_num_signs, merged
 
 
 def orthogonal_columns(count: int) -> Signs:

@@ -18,8 +18,7 @@ import rustworkx as rx
 from ...basics import MAX_IONS, Mask
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.grid import common_unit, digits_of
-from ..model.limits import check_num_signs
-from ..model.pulses import Integers, combined, constant
+from ..model.pulses import Integers, check_num_signs, combined, constant
 from .edge_basis import edge_pulses
 from .hadamard import orthogonal_columns
 

@@ -26,7 +26,7 @@ _RUNS = (8, 32, 128, 1024)
 _WORK_PER_RUN = 128**2
 
 
-def add_stars(matrix: Floats, core_pulses: Pulses, centres: Mask, method: str) -> Pulses:
+def _with_stars(matrix: Floats, core_pulses: Pulses, centres: Mask, method: str) -> Pulses:
     """Finish a matrix with two pulses for each centre.
 
     A row p played at +¼, and at −¼ with centre c flipped, adds p_j / 2 to each coupling (c, j).
@@ -44,30 +44,15 @@ def add_stars(matrix: Floats, core_pulses: Pulses, centres: Mask, method: str) -
 
 
 def cover(matrix: Integers, budget: Budget) -> Pulses:
-    """At most 2n pulses, and 2·(vertex cover) + 2 where some switching leaves one sign."""
+    """At most 2n pulses, and 2·(vertex cover) + 2 where all weights have one sign."""
     found = []
     for sign in [sign for sign in (1, -1) if sign in matrix] or [1]:
-        switch = _switches(sign * matrix)
-        switched = sign * matrix * np.outer(switch, switch)
         # The core is an independent set away from negative edges. Two pulses add ½ across.
-        core = _independent_set(matrix != 0, switched.min(axis=1) >= 0, budget)
+        core = _independent_set(matrix != 0, (sign * matrix).min(axis=1) >= 0, budget)
         across = merged(np.where([np.ones_like(core), core], 1, -1), _QUARTERS, "cover")
-        pulses = add_stars(switched.astype(float), across, ~core, "cover")
-        found.append(merged(pulses.signs * switch, sign * pulses.strengths, "cover"))
+        pulses = _with_stars((sign * matrix).astype(float), across, ~core, "cover")
+        found.append(pulses.scaled(sign))
     return shortest(found)
-
-
-def _switches(matrix: Integers) -> Integers:
-    """D such that D A D is positive on a spanning forest, and so everywhere if any D does that."""
-    signs = np.array(~matrix.any(axis=1) | (matrix.min() >= 0), np.int64)
-    while not signs.all():
-        reached = [int(np.abs(signs).argmin())]
-        signs[reached] = 1
-        for ion in reached:
-            new = np.flatnonzero((matrix[ion] != 0) & (signs == 0))
-            signs[new] = signs[ion] * matrix[ion, new]
-            reached += new.tolist()
-    return signs
 
 
 def switched_cover(signs: Integers, budget: Budget) -> list[Pulses]:
@@ -77,7 +62,7 @@ def switched_cover(signs: Integers, budget: Budget) -> list[Pulses]:
         core = _switched_clique(sign * signs, budget)
         rows = [np.where(core, core, rest) for rest in (1, -1)]
         clique = merged(rows, [sign / 4, sign / 4], "cover")
-        found.append(add_stars(signs / 2, clique, core == 0, "switched cover"))
+        found.append(_with_stars(signs / 2, clique, core == 0, "switched cover"))
     return found
 
 

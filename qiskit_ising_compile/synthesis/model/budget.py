@@ -47,7 +47,7 @@ class Budget:
     def random_rows(self, count: int, num_ions: int) -> Signs:
         return 1 - 2 * self.rng.integers(2, size=(count, num_ions), dtype=np.int8)
 
-    def steps(self, count: int, description: str) -> Iterator[int]:
+    def steps(self, count: int) -> Iterator[int]:
         """Count up to ``count``, or until the time is up."""
         for step in range(count):
             if not self.seconds_left:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 
@@ -46,23 +47,12 @@ def find_grid(values: Floats, tolerance: float, most_levels: int = 10**6) -> Gri
         missed = np.abs(shares * top - np.rint(shares * top)) * span / top
         if missed.max() <= tolerance:
             return Grid(lowest, span / top, top)
-        finer = math.lcm(top, _denominator(float(shares[missed.argmax()]), most_levels))
+        worst = Fraction(shares[missed.argmax()]).limit_denominator(most_levels)
+        finer = math.lcm(top, worst.denominator)
         if finer == top:
             break
         top = finer
     return None
-
-
-def _denominator(share: float, most: int) -> int:
-    """The last one within ``most`` of the continued fraction. `Fraction` is ten times slower."""
-    (rest, divisor), before, last = share.as_integer_ratio(), 1, 0
-    while divisor and (following := before + rest // divisor * last) <= most:
-        rest, divisor, before, last = divisor, rest % divisor, last, following
-    return last
-
-
-def is_whole(value: float) -> bool:
-    return abs(value - round(value)) < 1e-13
 
 
 def digits_of(integers: Integers, base: int) -> list[Integers]:

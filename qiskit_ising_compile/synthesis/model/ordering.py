@@ -14,7 +14,6 @@ from .cost import Cost, price
 from .pulses import Pulses, Signs, distinct_rows
 
 _ROWS_AT_ONCE = 2048
-_MOST_ROWS_TO_UNTANGLE = 400
 
 
 def flip_layers(signs: Signs) -> NDArray[np.bool_]:
@@ -28,9 +27,10 @@ def count_flips(signs: Signs) -> int:
     return int(np.count_nonzero(flip_layers(signs)))
 
 
-def full_price(cost: Cost, pulses: Pulses) -> float:
+def full_price(cost: Cost, pulses: Pulses, miss: float = 0) -> float:
     """With the flips of the present order."""
-    return price(cost, len(pulses), pulses.total_strength, cost.flip and count_flips(pulses.signs))
+    flips = cost.flip and count_flips(pulses.signs)
+    return price(cost, len(pulses), pulses.total_strength, flips, miss)
 
 
 def ordered(pulses: Pulses) -> Pulses:
@@ -60,32 +60,9 @@ def order_rows(signs: Signs) -> tuple[Indices, Signs]:
         for step in range(1, len(tour)):  # Always on to the nearest row that is left.
             visited[tour[step - 1]] = np.inf
             tour[step] = (closeness[tour[step - 1]] - visited).argmax()
-        if len(signs) <= _MOST_ROWS_TO_UNTANGLE:
-            _untangle(tour, closeness)
         order[start : start + _ROWS_AT_ONCE] = start + tour[1:] - 1
         previous = rows[tour[-1:]].astype(np.int8)
     return order, _oriented(signs[order])
-
-
-def _untangle(tour: Indices, closeness: NDArray[np.float32]) -> None:
-    """2-opt: reverse parts of the tour while that shortens it."""
-    places = np.arange(len(tour))
-    after, is_apart = (places + 1) % len(tour), places[:, None] + 2 <= places
-    for _ in places:
-        between = closeness[tour][:, tour]
-        legs = between[places, after]
-        gains = (between + between[after][:, after] - legs[:, None] - legs) * is_apart
-        ends = gains.argmax(axis=1)
-        best = gains.max(axis=1)
-        if best.max() <= 0:
-            return
-        # Reversals that share no leg do not affect one another's gain.
-        touched = np.zeros(len(tour), bool)
-        for start in np.argsort(-best, kind="stable")[: np.count_nonzero(best > 0)]:
-            end = ends[start] + 1
-            if not touched[start:end].any():
-                touched[start:end] = True
-                tour[start + 1 : end] = tour[start + 1 : end][::-1]
 
 
 def _oriented(signs: Signs) -> Signs:

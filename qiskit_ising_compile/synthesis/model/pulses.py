@@ -8,12 +8,14 @@ from dataclasses import dataclass, replace
 import numpy as np
 from numpy.typing import ArrayLike, NDArray
 
-from ...basics import Floats, Indices
+from ...basics import Floats, Indices, TooLargeError
 
 Signs = NDArray[np.int8]
 Integers = NDArray[np.int64]
 
 _ROWS_AT_ONCE = 4096
+_MOST_SIGNS = 2**28
+"""Entries of the sign matrix P, at one byte each."""
 
 
 @dataclass(frozen=True, eq=False)
@@ -22,6 +24,7 @@ class Pulses:
 
     signs: Signs
     strengths: Floats
+    """One for each pulse. A shaped pulse has a row of them instead, with one for each mode."""
     method: str
 
     def __len__(self) -> int:
@@ -36,6 +39,14 @@ class Pulses:
 
     def couplings(self) -> Floats:
         return build_couplings(self.signs, self.strengths)
+
+
+def check_num_signs(num_pulses: int, num_ions: int) -> None:
+    if num_pulses * num_ions > _MOST_SIGNS:
+        raise TooLargeError(
+            f"{num_pulses} pulses on {num_ions} ions are past the limit of {_MOST_SIGNS} signs. "
+            "Use fewer distinct weights, or allow an approximation with `tolerance`."
+        )
 
 
 def build_couplings(signs: Signs, strengths: Floats) -> Floats:

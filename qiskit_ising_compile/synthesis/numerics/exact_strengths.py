@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import cho_factor, cho_solve, lu, solve_triangular
+from scipy.linalg import lstsq, lu, solve_triangular
 from scipy.linalg.blas import dger
 
 from ...basics import Floats, Indices
@@ -25,24 +25,13 @@ def solved_exactly(problem: Problem, rough: Pulses) -> Pulses | None:
         kept = sizes > dust * sizes.max()
         signs, strengths = rough.signs[kept], rough.strengths[kept]
         columns = problem.columns(signs)
-        strengths = strengths + _least_squares(columns, problem.targets - columns @ strengths)
+        left = problem.targets - columns @ strengths
+        strengths = strengths + lstsq(columns, left, 1e-10, lapack_driver="gelsy")[0]
         strengths[np.abs(strengths) < 1e-14] = 0
         exact = merged(signs, strengths, rough.method)
         if problem.is_met_by(exact, 2 * problem.precision if dust else ROUNDING):
             return exact
     return None
-
-
-def _least_squares(columns: Floats, wanted: Floats) -> Floats:
-    """By the normal equations: quicker than QR, and enough for a small correction."""
-    normal = columns.T @ columns
-    np.fill_diagonal(normal, normal.diagonal() * (1 + 1e-11))
-    factor = cho_factor(normal.T, overwrite_a=True, check_finite=False)
-    solution = np.zeros(columns.shape[1])
-    for _ in range(3):
-        left = (wanted - columns @ solution) @ columns
-        solution += cho_solve(factor, left, check_finite=False)
-    return solution
 
 
 def exact_vertex(problem: Problem, rough: Pulses) -> Pulses | None:

@@ -1,8 +1,7 @@
 """Inexact sequences that are cheap once their miss is paid for.
 
 Rows that match what is left are added until they stop paying. Then, round after round, the cheapest
-sequence so far is made a step longer or shorter, heated and cooled. On few ions, rows are also
-exchanged for their neighbours with all strengths refitted, which matters at low noise.
+sequence so far is made a step longer or shorter, heated and cooled.
 
 It fits J ⊙ PᵀWP to A by least squares, or by a lasso if strength has a price. Under a tolerance,
 pairs past the cap weigh more and more until none is left. It works in single precision, so it
@@ -28,7 +27,6 @@ from ..model.pulses import constant, merged, shortest
 # By effort. A sweep offers every sign one change, and its work is rows times ions squared.
 _SWEEPS_PER_ION = (0, 50, 700, 20_000)
 _MOST_WORK = (0, 1e9, 4e9, 4e10)
-_EXCHANGES = (0, 2, 8, 20)
 _SHORT_ROUNDS = 12
 """Where the rounds are few, these first find the right length, for a quarter more sweeps."""
 _MOST_STEPS, _MOST_ROWS_PER_ION = 250, 16
@@ -37,31 +35,29 @@ _SWEEPS_AT_ONCE = 500
 _SETTLE = np.zeros(8)
 
 
-def annealing(wanted: Wanted, cost: Cost, starts: list[Pulses], budget: Budget) -> list[Pulses]:
+def annealing(wanted: Wanted, cost: Cost, start: Pulses, budget: Budget) -> list[Pulses]:
     """The cheapest sequence found of each length, for lengths up to a little past the best."""
     wanted, cost, unit = _near_one(wanted, cost)
     size, cap = len(wanted.native), wanted.cap
     # A cap makes the miss matter even where it is free.
     for_cap = price(cost, 1, cap, 1) / (size * cap**2) if cap < math.inf else 0
-    search = _Search(wanted, cost, max(cost.miss or 0, for_cap), _EXCHANGES[budget.effort], budget)
-    quick = replace(search, exchanges=0)  # It shares what is kept.
+    search = _Search(wanted, cost, max(cost.miss or 0, for_cap), budget)
     with suppress(TimeoutError):
         search.lengthen(constant(size, 0))
-        for start in starts:
-            if 0 < len(start) <= 2 * len(search.best) + size:
-                quick.shorten(search.cooled(_at_best_scale(start, wanted)))
+        if 0 < len(start) <= 2 * len(search.best) + size:
+            search.shorten(search.cooled(_at_best_scale(start, wanted)))
         rounds = _rounds(size, len(search.best), budget.effort)
-        for index in budget.steps(len(rounds), "Annealing"):
+        for index in budget.steps(len(rounds)):
             to_go = len(rounds) - 1 - index
-            if len(pulses := quick.resized(search.best, (0, -1, 1)[to_go % 3])):
+            if len(pulses := search.resized(search.best, (0, -1, 1)[to_go % 3])):
                 # A row freezes near w² / n. Milder rounds spare the strong rows.
                 freezing = pulses.strengths**2 / size
                 hot = 2.5 * freezing.mean()
                 cold = np.clip(freezing.min(), hot / 3000, hot / 30)
                 temperatures = np.geomspace(hot / (4, 1, 2, 1)[to_go % 4], cold, rounds[index])
                 search.keep(search.cooled(pulses, temperatures))
-        quick.shorten(search.best)
-        quick.lengthen(search.best)
+        search.shorten(search.best)
+        search.lengthen(search.best)
     return [pulses.scaled(unit) for _, pulses in search.kept.values()]
 
 
@@ -110,7 +106,6 @@ class _Search:
     cost: Cost
     miss_price: float
     """What guides the search. Sequences are judged by ``cost``."""
-    exchanges: int
     budget: Budget
     kept: dict[int, tuple[float, Pulses]] = field(default_factory=dict)
     """The least price at each length, and its sequence."""
@@ -126,13 +121,13 @@ class _Search:
         for step in range(1, 100):
             left = wanted.left(pulses)
             if (excess := np.abs(left) / wanted.cap).max() < 1 - 1e-9:
-                value = full_price(self.cost, pulses) + (self.cost.miss or 0) * miss_of(left)
+                value = full_price(self.cost, pulses, miss_of(left))
                 if value < self.kept.get(len(pulses), (math.inf,))[0]:
                     self.kept[len(pulses)] = value, pulses
                 return
             stress = np.minimum(stress * np.clip(1.1 * excess, 1, 2), 1e3)
             stressed = Wanted(stress * wanted.couplings, stress * wanted.native, wanted.signed)
-            pulses = replace(self, wanted=stressed, exchanges=0).resized(pulses, step % 4 == 0)
+            pulses = replace(self, wanted=stressed).resized(pulses, step % 4 == 0)
 
     def lengthen(self, pulses: Pulses) -> None:
         """Add rows until well past the cheapest length."""
@@ -189,7 +184,7 @@ class _Search:
             anneal(pull, stiffness, rows, strengths, fields, piece, *settings, self.budget.stream())
             pulses = Pulses(rows[1:-1].astype(np.int8), strengths[1:-1].astype(float), "")
         pulses = merged(pulses.signs, pulses.strengths, "annealing")
-        return refitted(pulses, self.wanted, shrinkage, self.exchanges, 2 * flip)
+        return refitted(pulses, self.wanted, shrinkage)
 
     def _pull_and_stiffness(self, pulses: Pulses) -> tuple[Floats, Floats]:
         weights = self.wanted.native / miss_of(self.wanted.native)
@@ -204,5 +199,5 @@ def within_tolerance(problem: Problem, known: Findings, budget: Budget) -> Itera
     weights = cap / np.where(problem.fixed, problem.slack, np.inf)
     wanted = Wanted(weights * problem.matrix, weights, problem.signed, cap)
     if wanted.suits_single_precision:
-        starts = [shortest(known.sequences)] if known.sequences else []
-        yield from annealing(wanted, known.cost, starts, budget)
+        start = shortest(known.sequences or [constant(problem.num_ions, 0)])
+        yield from annealing(wanted, known.cost, start, budget)

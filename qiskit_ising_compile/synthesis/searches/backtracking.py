@@ -15,7 +15,6 @@ import numpy as np
 
 from ...basics import Floats, Mask
 from ..model import Budget, Findings, Problem, Pulses
-from ..model.grid import is_whole
 from ..model.problem import every_pair
 from ..model.pulses import Integers, combined, constant, rows_from_bits
 
@@ -33,7 +32,8 @@ def backtracking(problem: Problem, known: Findings, budget: Budget) -> Iterator[
     grid = problem.grid
     assert grid
     size, unit = problem.num_ions, grid.step / 4
-    near_zero = -1 <= -grid.lowest / grid.step <= grid.top + 1 and is_whole(grid.lowest / unit)
+    quarters = -grid.lowest / unit  # From the lowest coupling to zero.
+    near_zero = -4 <= quarters <= 4 * (grid.top + 1) and abs(quarters - round(quarters)) < 1e-13
     origin = 0.0 if near_zero else grid.value(grid.top // 2)
     shift = constant(size, origin)
     wanted = np.rint((problem.matrix - origin) / unit).astype(np.int64) * every_pair(size)
@@ -42,7 +42,7 @@ def backtracking(problem: Problem, known: Findings, budget: Budget) -> Iterator[
 
     longest = min(known.fewest_pulses - len(shift), size + 2 * grid.top, _MOST_ROWS)
     lengths = range(longest, max(known.bounds.pulses - len(shift), 1) - 1, -1)
-    for step in budget.steps(len(lengths), "Backtracking"):
+    for step in budget.steps(len(lengths)):
         choices = _strengths(lengths[step], _MOST_EXCESS[budget.effort] + grid.top - 1)
         choices = choices[_may_fit(choices, eigenvalues, wanted[0, 1], total)]
         parts = _first_solutions(wanted, choices, budget)

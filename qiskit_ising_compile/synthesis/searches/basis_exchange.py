@@ -30,7 +30,7 @@ def basis_exchange(problem: Problem, known: Findings, budget: Budget) -> Iterato
     # Few ions have few bases to visit. Few swaps keep every strength positive, so those walks
     # get stuck sooner.
     walks = min(_WALKS[budget.effort], 2**problem.num_ions // 4) * (1 if problem.signed else 3)
-    for walk in budget.steps(walks * bool(met), "Basis exchange"):
+    for walk in budget.steps(walks * bool(met)):
         choices = shortest(met), weakest(met), starts[budget.rng.integers(len(starts))]
         met += _walk(
             problem, independent(problem, choices[walk % 4 % 3]), _GREEDS[walk % 4], budget

@@ -95,7 +95,7 @@ def _run(solver: Highs, seconds: float, budget: Budget) -> HighsStatus:
     with ThreadPoolExecutor(1) as thread:
         running = thread.submit(solver.run)
         try:
-            for _ in budget.steps(math.ceil(10 * seconds), "HiGHS"):
+            for _ in budget.steps(math.ceil(10 * seconds)):
                 if wait([running], 0.1).done:
                     break
             return running.result()

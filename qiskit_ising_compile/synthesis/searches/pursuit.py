@@ -35,7 +35,7 @@ def pursuit(
     size, played = problem.num_ions, start or constant(problem.num_ions, 0)
     left = (problem.matrix - played.couplings()) * problem.fixed
     allowed = problem.slack + problem.precision * np.abs(problem.matrix).max()
-    for _ in budget.steps(_MOST_BATCHES, "Pursuit"):
+    for _ in budget.steps(_MOST_BATCHES):
         rows: list[Signs] = []
         strengths: list[float] = []
         matches = dict.fromkeys(problem.directions, math.inf)
@@ -81,7 +81,7 @@ def _in_stages(
     strengths: list[float] = []
     strength = (step or 1) * 2.0 ** math.floor(math.log2(np.abs(left).max() / (step or 1)) + 1)
     most_rows, played = caution * _MOST_ROWS_PER_ION * len(left), None
-    for _ in budget.steps(_MOST_STAGES, "Cautious pursuit"):
+    for _ in budget.steps(_MOST_STAGES):
         strength, before, failures = strength / 2, len(rows), 0
         # Caution costs rows, and gains no strength once little is left.
         if np.linalg.norm(left) < _LITTLE * whole or len(rows) >= most_rows:

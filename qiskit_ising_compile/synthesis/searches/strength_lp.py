@@ -33,7 +33,7 @@ def column_generation(problem: Problem, known: Findings, budget: Budget) -> Iter
     start, bounds = weakest(starts), known.bounds
     rows, directions = start.signs, np.sign(start.strengths)
     solved, gap = None, _LOOSE
-    for _ in budget.steps(_MOST_ROUNDS, "Column generation"):
+    for _ in budget.steps(_MOST_ROUNDS):
         amounts, duals = least_sum(problem.columns(rows) * directions, problem.targets, gap, budget)
         if not budget.seconds_left:
             break

@@ -6,7 +6,6 @@ Pulse p gives mode m the *weight* c_pm, so the sequence builds
 weakest, and `family.py` for the number of pulses. Start there.
 """
 
-from .family import MOST_SHAPED_IONS, shaped_sequences
-from .sequence import ShapedSequence
+from .family import MOST_SHAPED_IONS, Fit, shaped_sequences
 
-__all__ = ["MOST_SHAPED_IONS", "ShapedSequence", "shaped_sequences"]
+__all__ = ["MOST_SHAPED_IONS", "Fit", "shaped_sequences"]

@@ -72,6 +72,14 @@ class Equations:
     def left(self, products: Floats, weights: Floats) -> Floats:
         return self.targets - np.einsum("pe,pe->e", weights @ self.shapes.T, products)
 
+    def built(self, signs: Signs, weights: Floats) -> Floats:
+        """The matrix of angles, worked out afresh from the vectors."""
+        upper = np.zeros_like(self.angles)
+        for row, weight in zip(signs, weights, strict=True):
+            flipped = row[:, None] * self.vectors
+            upper += np.triu((flipped * weight) @ flipped.T, 1)
+        return upper + upper.T
+
     def check_reach(self, least: float) -> None:
         """Flips single out any pair, so a coupling needs only one mode that moves both its ions."""
         reach = np.where(self.targets != 0, np.abs(self.shapes).max(axis=1, initial=0), math.inf)

@@ -6,17 +6,20 @@ import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
 
 from ...basics import Floats, TooLargeError
-from ...progress import progress_bar
+from ...progress import part, progress_bar
 from ..model.budget import Budget
 from ..model.cost import Cost, price
-from ..model.pulses import Signs
+from ..model.miss import miss_of
+from ..model.ordering import full_price, ordered
+from ..model.problem import ROUNDING
+from ..model.pulses import Pulses, Signs, distinct_rows
 from ..numerics.blas import one_thread
 from .equations import Equations
-from .sequence import ShapedSequence, rebuilt
 from .signs import polished, relaxed, star_rows, weak_signs
 from .weights import exact_weights, lasso_weights
 
@@ -30,24 +33,39 @@ _DEAREST_FLIP = 16.0
 """Rows that are more alike than this makes them need very strong pulses."""
 
 
+class Fit(NamedTuple):
+    """Shaped pulses in playing order, and how well they fit the wanted angles."""
+
+    pulses: Pulses
+    """Each strength is a mode's weight c over (ions in the trap) · π/2. Where a constant is free,
+    each pulse has the median 0."""
+    couplings: Floats
+    """The angles that they build, with a zero diagonal."""
+    miss: float
+    """Σ_{i<j} (built − wanted)². 0 when exact."""
+
+    def price(self, cost: Cost) -> float:
+        return full_price(cost, self.pulses, self.miss)
+
+
 def shaped_sequences(
     angles: Floats,
     vectors: Floats,
     cost: Cost,
     *,
     num_ions: int | None = None,
-    exact_price: Callable[[ShapedSequence], float] | None = None,
+    exact_price: Callable[[Fit], float] | None = None,
     effort: int = 2,
     seed: int = 0,
     time_limit: float | None = None,
     progress: bool = False,
-) -> list[ShapedSequence]:
+) -> list[Fit]:
     """Checked sequences around the cheapest, shortest first. Only a price on it allows a miss.
 
     Args:
         angles: The wanted couplings in radians: symmetric, with a zero diagonal.
         vectors: b, with a row for each of those ions and a column for each mode.
-        cost: The prices, with strength as in `ShapedSequence`.
+        cost: The prices, with strength as in `Fit`.
         num_ions: The ions in the trap, which divide the strength. By default the rows or the
             columns of ``vectors``, whichever are more.
         exact_price: What a sequence really costs, where ``cost`` only comes close. The search
@@ -66,7 +84,7 @@ def shaped_sequences(
     if angles.any() and cost.miss is None:
         given.check_reach(_AT_REST)
     no_pulses = np.zeros((0, len(angles)), np.int8), np.zeros((0, vectors.shape[1]))
-    nothing = rebuilt(angles, vectors, *no_pulses, num_ions)
+    nothing = _fit(given, *no_pulses, num_ions)
     if not angles.any() or np.abs(given.shapes).max(initial=0) < _AT_REST:
         return [nothing]
 
@@ -76,11 +94,13 @@ def shaped_sequences(
     with one_thread(), progress_bar("Shaping pulses", progress):
         search = _Search(given, given.scaled(), num_ions, cost, budget)
         search.found += [] if cost.miss is None else [nothing]
-        search.try_few()
-        search.walk(exact_price or (lambda sequence: sequence.price(cost)))
+        with part(0.1):
+            search.try_few()
+        with part(0.9):
+            search.walk(exact_price or (lambda sequence: sequence.price(cost)))
     if not search.found:
         given.check_reach(math.inf)
-    return sorted(search.found, key=lambda each: (len(each), each.total_strength))
+    return sorted(search.found, key=lambda each: (len(each.pulses), each.pulses.total_strength))
 
 
 @dataclass
@@ -90,7 +110,7 @@ class _Search:
     num_ions: int
     cost: Cost
     budget: Budget
-    found: list[ShapedSequence] = field(default_factory=list)
+    found: list[Fit] = field(default_factory=list)
     sweep_work: float = 0
 
     def try_few(self) -> None:
@@ -105,12 +125,13 @@ class _Search:
             if self.keep_exact(relaxed(self.scaled, count, runs, 150, self.budget)[0]):
                 return
 
-    def walk(self, price_of: Callable[[ShapedSequence], float]) -> None:
+    def walk(self, price_of: Callable[[Fit], float]) -> None:
         counts = _counts(self.scaled.fewest_pulses, self.cost.miss is not None)
 
         @cache
         def price_at(place: int) -> float:
-            return min(map(price_of, self.try_count(counts[place])), default=math.inf)
+            with part(1 / 3):  # Most walks try a count and its two neighbours.
+                return min(map(price_of, self.try_count(counts[place])), default=math.inf)
 
         def may_gain(place: int) -> bool:
             if not (0 <= place < len(counts) and self.found):
@@ -148,7 +169,7 @@ class _Search:
     def strength_unit(self) -> float:
         return self.scaled.weight_unit / self.num_ions / (math.pi / 2)
 
-    def try_count(self, count: int) -> list[ShapedSequence]:
+    def try_count(self, count: int) -> list[Fit]:
         scaled, budget, size = self.scaled, self.budget, len(self.given.angles)
         # The strength goes with the root of what the search for signs lowers.
         paid = self.cost.strength * self.strength_guess(count) / 2
@@ -172,11 +193,11 @@ class _Search:
             signs = polished(noisy, signs, 1e-6, budget.unlimited())
         return self.keep_exact(signs)
 
-    def keep_exact(self, signs: Signs) -> list[ShapedSequence]:
+    def keep_exact(self, signs: Signs) -> list[Fit]:
         solutions = exact_weights(self.scaled, signs, self.budget)
         return [each for weights in solutions for each in self.keep(signs, weights)]
 
-    def keep_inexact(self, signs: Signs) -> list[ShapedSequence]:
+    def keep_inexact(self, signs: Signs) -> list[Fit]:
         for_weight = self.cost.strength * self.strength_unit / 2
         for_miss = (self.cost.miss or 0) * self.scaled.angle_unit * self.scaled.angle_unit
         shrinkage = max(for_weight / for_miss if for_weight < 1e3 * for_miss else 1e3, 1e-7)
@@ -185,14 +206,26 @@ class _Search:
         is_dear = shrinkage < 1e-3 and len(signs) >= self.scaled.fewest_pulses
         return found + self.keep_exact(signs) if is_dear else found
 
-    def keep(self, signs: Signs, weights: Floats) -> list[ShapedSequence]:
-        """The one way out: nothing leaves without its couplings rebuilt and compared."""
-        weights = weights * self.scaled.weight_unit
-        sequence = rebuilt(self.given.angles, self.given.vectors, signs, weights, self.num_ions)
+    def keep(self, signs: Signs, weights: Floats) -> list[Fit]:
+        sequence = _fit(self.given, signs, weights * self.scaled.weight_unit, self.num_ions)
         if sequence.miss and (self.cost.miss is None or not math.isfinite(sequence.miss)):
             return []
         self.found.append(sequence)
         return [sequence]
+
+
+def _fit(given: Equations, signs: Signs, weights: Floats, num_ions: int) -> Fit:
+    """The one way out: nothing leaves without its couplings rebuilt and compared."""
+    # Add up equal rows, and drop idle ones.
+    (first, which), unit = distinct_rows(signs), num_ions * math.pi / 2
+    sums = (which == np.arange(len(first))[:, None]) @ weights
+    kept = np.abs(sums).max(axis=1, initial=0) > 1e-14 * np.abs(weights).max(initial=0)
+    pulses = ordered(Pulses(signs[first[kept]], sums[kept] / unit, "shaped"))
+    built = given.built(pulses.signs, unit * pulses.strengths)
+    left = built - given.angles
+    is_exact = np.abs(left).max(initial=0) <= ROUNDING * np.abs(given.angles).max(initial=0)
+    # A miss too small for a float must not pass for none.
+    return Fit(pulses, built, 0.0 if is_exact else max(miss_of(left), math.ulp(0)))
 
 
 def _counts(fewest: int, may_miss: bool) -> list[int]:

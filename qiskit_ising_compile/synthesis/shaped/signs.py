@@ -8,6 +8,7 @@ from __future__ import annotations
 import numpy as np
 
 from ...basics import Floats
+from ...progress import part
 from ..model.budget import Budget
 from ..model.ordering import count_flips
 from ..model.pulses import Signs
@@ -39,13 +40,15 @@ def weak_signs(
         return relaxed(equations, num_pulses, 1, steps, budget, flip_price)[0], 0
     work = num_pulses * equations.vectors.shape[1] * size**2
     runs = max(1, min(_MOST_RUNS[effort], int(_MOST_STEP_WORK[effort] / work)))
-    starts = relaxed(equations, num_pulses, runs, steps, budget, flip_price)
+    with part(0.5):
+        starts = relaxed(equations, num_pulses, runs, steps, budget, flip_price)
     last_ridge = _TIGHT_RIDGE if num_pulses == fewest else _LAST_RIDGE
     ends = []
     for signs in starts:
         for ridge in np.geomspace(last_ridge, _FIRST_RIDGE, sweeps)[::-1]:
             if budget.seconds_left:
-                signs = polished(equations, signs, ridge, budget, flip_price)
+                with part(0.5 / runs / sweeps):
+                    signs = polished(equations, signs, ridge, budget, flip_price)
         ends.append(signs)
 
     def rank(signs: Signs) -> float:
@@ -99,7 +102,7 @@ def relaxed(
     # The largest eigenvalue of FᵀF for random signs, by Marchenko and Pastur.
     load = 2 * num_pulses * float(np.square(equations.shapes).sum()) / len(equations.shapes)
     weight_step, misses = _WEIGHT_STEP / (1 + load**0.5) ** 2, np.zeros(num_runs)
-    for step in budget.steps(num_steps, f"Signs for {num_pulses} shaped pulses"):
+    for step in budget.steps(num_steps):
         ahead = weights + _WEIGHT_INERTIA * weight_speeds
         flipped = (signs[:, :, None] * vectors).reshape(num_runs, -1, size)
         left = angles - (flipped * ahead.reshape(num_runs, -1, 1)).swapaxes(1, 2) @ flipped
@@ -157,7 +160,7 @@ def polished(
         dgemm(1.0, right, left, 1.0, inverse.T, trans_b=True, overwrite_c=True)
 
     value = float(targets @ inverse @ targets)
-    for p in budget.steps(len(signs), f"Flips for {len(signs)} shaped pulses"):
+    for p in budget.steps(len(signs)):
         row = rows[p + 1]
         columns = equations.shapes * (row[first] * row[second])[:, None]
         before = inverse @ columns

@@ -5,14 +5,13 @@ That may be plain pulses, shaped pulses, pairwise gates on a hybrid trap, or a m
 
 from __future__ import annotations
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ...basics import Floats
-from ...circuit.gate import FULL_ANGLE
-from ...synthesis import Pulses, divide_native, lower_bounds_for, simpler_graphs
+from ...synthesis import Pulses, lower_bounds_for
 from ...trap.beams.global_tones import GlobalTones
 from ..prices import Prices
 from .graph_cache import GraphCache
@@ -49,32 +48,8 @@ class MatrixPlanner:
             return self.split(angles, angles)
         native = self.graphs.options.native
         reachable = angles if native is None else angles * (native != 0)
-        best, by_pulses = self.split(angles, 0 * angles), self.split(angles, reachable)
-        best = self.best([best, by_pulses])
-        for simpler in self._simpler_graphs(reachable):
-            if self._floor(angles, simpler) < self.prices.price(best):
-                best = self.best([best, self._plain(angles, simpler, is_exact=True)])
-        return replace(best, lower_bound=by_pulses.lower_bound)
-
-    def _simpler_graphs(self, angles: Floats) -> Iterator[Floats]:
-        """What pulses might build, so that a few pairwise gates can do the rest."""
-        if not (angles.any() and self.prices.trap.has_plain_pulses):
-            return
-        native = self.graphs.options.native
-        weights, fixed = divide_native(angles, native)
-        if self.prices.cost.miss is not None:  # Weights that are nearly equal count as equal.
-            typical = np.median(np.abs(weights[fixed & (weights != 0)]))
-            weights = typical * np.rint(weights / typical)
-        for simpler in filter(np.any, simpler_graphs(weights, fixed)):
-            yield simpler if native is None else simpler * native
-
-    def _floor(self, angles: Floats, by_pulses: Floats) -> float:
-        """The least that exact pulses can cost, and what they leave to gates and to the miss."""
-        rest = self._completed(_no_pulses(len(angles)), angles, by_pulses, by_pulses)
-        bounds, cost = lower_bounds_for(by_pulses, self.graphs.options), self.prices.cost
-        # With a shortest pulse, each of the two prices includes some of the other.
-        pulses = max(cost.pulse * bounds.pulses, cost.strength * bounds.strength / FULL_ANGLE)
-        return pulses + self.prices.price(rest)
+        by_gates, by_pulses = self.split(angles, 0 * angles), self.split(angles, reachable)
+        return replace(self.best([by_gates, by_pulses]), lower_bound=by_pulses.lower_bound)
 
     def split(self, angles: Floats, by_pulses: Floats) -> Plan:
         """Pulses for one matrix, and pairwise gates for what they leave of the angles."""
@@ -84,14 +59,13 @@ class MatrixPlanner:
             return replace(self._shaped_or_plain(angles, self.shaper), lower_bound=1)
         return self._plain(angles, by_pulses)
 
-    def _plain(self, angles: Floats, by_pulses: Floats, is_exact: bool = False) -> Plan:
+    def _plain(self, angles: Floats, by_pulses: Floats) -> Plan:
         if not self.prices.trap.has_plain_pulses:
             raise ValueError(
                 f"method={self.graphs.options.method!r} needs pulses that couple all pairs "
                 "alike, and none of these modes moves all ions alike. Use method='auto'."
             )
-        prices = self.with_miss(None).prices if is_exact else self.prices
-        pulses, built, bound = self.graphs.solve(by_pulses, prices.cost)
+        pulses, built, bound = self.graphs.solve(by_pulses, self.prices.cost)
         plan = replace(plan_of(pulses), lower_bound=bound)
         return self._completed(plan, angles, by_pulses, built)
 

@@ -15,9 +15,9 @@ from ...circuit.gate import FULL_ANGLE
 from ...circuit.nominal import trial_values
 from ...synthesis import (
     MOST_SHAPED_IONS,
+    Fit,
     Options,
     Pulses,
-    ShapedSequence,
     shaped_sequences,
 )
 from ...trap.beams.global_tones import GlobalTones
@@ -62,7 +62,7 @@ class Shaper:
     def __init__(self, beams: GlobalTones, ions: Sequence[int], options: Options) -> None:
         modes = beams.modes
         self._modes, self._vectors, self._options = modes, modes.vectors[list(ions)], options
-        self._memory = Memory[list[ShapedSequence]](signed=True, keeps_exact=False)
+        self._memory = Memory[list[Fit]](signed=True, keeps_exact=False)
         self.enough = math.ceil(len(ions) / 2) + 1
         """The pulses that any angles need at most, given all the modes."""
 
@@ -103,7 +103,7 @@ class Shaper:
 
     def _search(
         self, angles: Floats, prices: Prices, effort: int
-    ) -> tuple[list[ShapedSequence], Floats, float]:
+    ) -> tuple[list[Fit], Floats, float]:
         options = self._options
         aimed = angles if (single := self.one_pulse(angles)) is None else single
         sequences = shaped_sequences(
@@ -119,11 +119,12 @@ class Shaper:
         )
         return sequences, aimed, 1.0
 
-    def _plan(self, sequence: ShapedSequence, factor: float) -> Plan:
+    def _plan(self, sequence: Fit, factor: float) -> Plan:
         """Each shape has the strength of a plain pulse of the same θ, and θ is positive."""
-        weights = weakest(self._modes, factor * sequence.weights)
+        unit = factor * len(self._modes.vectors) * FULL_ANGLE
+        weights = weakest(self._modes, unit * sequence.pulses.strengths)
         thetas = FULL_ANGLE * shaped_strength(self._modes, weights)
         kept = thetas > 0
-        plan = plan_of(Pulses(sequence.signs[kept], thetas[kept], "shaped"))
+        plan = plan_of(Pulses(sequence.pulses.signs[kept], thetas[kept], "shaped"))
         couplings = shaped_angles(self._modes, weights[kept] / thetas[kept, None])
         return replace(plan, shaped=dict(enumerate(couplings)))

@@ -199,18 +199,6 @@ def test_equal_graphs_are_solved_once(monkeypatch):
     assert len(solved) == 1
 
 
-def test_a_hybrid_trap_solves_no_simpler_graph_that_cannot_win(monkeypatch):
-    solved, solve = [], graph_cache.find_solutions
-    monkeypatch.setattr(
-        graph_cache, "find_solutions", lambda *args: solved.append(args) or solve(*args)
-    )
-    circuit = QuantumCircuit(6)
-    for ion in range(5):
-        circuit.rzz(0.1 * (ion + 1) ** 0.5, ion, ion + 1)
-    transpile(circuit, TrappedIonBackend(6, "hybrid", objective="pulses", effort=0))
-    assert len(solved) == 1
-
-
 @pytest.mark.parametrize("curve", [lambda a, b: a * b, lambda a, b: a.sin() + 0.5])
 def test_multiples_of_one_expression_are_one_graph(curve):
     graph = nx.complete_bipartite_graph(2, 3)
