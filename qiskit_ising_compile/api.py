@@ -1,7 +1,5 @@
 """The front door to synthesis, which also takes Qiskit's operators."""
 
-from __future__ import annotations
-
 from typing import Any
 
 import numpy as np

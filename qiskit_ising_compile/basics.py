@@ -1,7 +1,5 @@
 """What every floor uses: the types of arrays, and the checks of arguments."""
 
-from __future__ import annotations
-
 import math
 import sys
 from collections.abc import Collection

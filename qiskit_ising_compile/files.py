@@ -1,7 +1,5 @@
 """Bytes as text, and tables as bytes, for every file that the package reads or writes."""
 
-from __future__ import annotations
-
 import csv
 import io
 import math

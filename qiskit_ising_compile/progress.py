@@ -4,8 +4,6 @@ A piece of work says ``with part(share)`` around each of its parts, or `advance`
 are of the innermost part, so each function counts its own work from 0 to 1.
 """
 
-from __future__ import annotations
-
 import sys
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import AbstractContextManager, contextmanager, nullcontext

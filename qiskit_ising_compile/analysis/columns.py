@@ -1,7 +1,5 @@
 """From a user's backend and keywords to a backend for each column of the table."""
 
-from __future__ import annotations
-
 import warnings
 from dataclasses import replace
 from typing import Any

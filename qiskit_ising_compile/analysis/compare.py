@@ -1,7 +1,5 @@
 """One problem on one trap, lowered in several ways."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """The result of a comparison, and its table."""
 
-from __future__ import annotations
-
 import html
 import io
 from collections.abc import Callable

@@ -1,7 +1,5 @@
 """A circuit's ideal outcomes, and the gates that give them."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator, Sequence
 
 from qiskit import transpile

@@ -1,7 +1,5 @@
 """One column of the table: what a compiled circuit costs."""
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np

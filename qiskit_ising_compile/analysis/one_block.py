@@ -1,7 +1,5 @@
 """A graph as one block in its own weights, where weight 1 is a fully entangling gate."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 from typing import Any

@@ -1,7 +1,5 @@
 """The QAOA circuit of a problem, and angles for it that are good without noise."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Sequence
 from itertools import product
 from typing import Any

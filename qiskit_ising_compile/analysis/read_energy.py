@@ -1,7 +1,5 @@
 """The energy that a bound QAOA circuit was built to minimize."""
 
-from __future__ import annotations
-
 import cmath
 from collections import defaultdict
 

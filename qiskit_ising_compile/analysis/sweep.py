@@ -1,7 +1,5 @@
 """A comparison at each of several noise levels."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterable
 from concurrent.futures import CancelledError, Executor, ThreadPoolExecutor, as_completed
 from contextvars import copy_context

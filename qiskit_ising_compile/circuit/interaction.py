@@ -1,7 +1,5 @@
 """The two spellings of a trap's pulse: writing one, and knowing one on sight."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -1,7 +1,5 @@
 """Whether a gate that a file defines is really one of Qiskit's. A name proves nothing."""
 
-from __future__ import annotations
-
 import numpy as np
 from qiskit.circuit import Gate, Operation
 from qiskit.circuit.library import get_standard_gate_name_mapping

@@ -1,7 +1,5 @@
 """Limits on gates that are defined by other gates. Thirty short lines can spell a billion."""
 
-from __future__ import annotations
-
 from qiskit.circuit import ControlFlowOp, Operation, QuantumCircuit
 
 from .gate import PulseGate, is_from_library

@@ -1,7 +1,5 @@
 """Nominal angles: stand-ins for unbound ones, so that a circuit can be priced before binding."""
 
-from __future__ import annotations
-
 import cmath
 import zlib
 from collections.abc import Callable, Iterable, Iterator, Mapping

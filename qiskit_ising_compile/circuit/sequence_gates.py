@@ -1,7 +1,5 @@
 """A sequence as gates: pulses between layers of flips."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 

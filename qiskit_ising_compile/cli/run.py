@@ -1,7 +1,5 @@
 """The command's steps: check the destinations, read, compile, and render."""
 
-from __future__ import annotations
-
 import sys
 from argparse import Namespace
 from collections.abc import Callable

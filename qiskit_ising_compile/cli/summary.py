@@ -1,7 +1,5 @@
 """What the command prints."""
 
-from __future__ import annotations
-
 import json
 from dataclasses import asdict, dataclass
 from typing import Any

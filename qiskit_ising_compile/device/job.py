@@ -1,7 +1,5 @@
 """What ``backend.run`` does: it reads the options, simulates, and makes a job of the shots."""
 
-from __future__ import annotations
-
 import uuid
 import warnings
 from collections import Counter

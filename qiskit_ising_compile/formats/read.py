@@ -1,7 +1,5 @@
 """The front door to the readers."""
 
-from __future__ import annotations
-
 import os
 import re
 import unicodedata

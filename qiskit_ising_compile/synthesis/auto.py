@@ -4,8 +4,6 @@ A method is ``run(problem, known, budget)``, which yields `Pulses`. To add one, 
 `Method` explains the columns, and `model/problem.py` what a form and a twin are.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable
 from contextlib import suppress

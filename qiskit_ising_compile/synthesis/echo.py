@@ -6,8 +6,6 @@ first the rows that stay, then the negated ones backwards. That at most doubles 
 adds two for each ion.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from ..basics import Floats

@@ -1,7 +1,5 @@
 """When annealing runs and where it starts, where the miss has a price."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import replace
 

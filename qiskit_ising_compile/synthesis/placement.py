@@ -1,7 +1,5 @@
 """Which ion holds which qubit, so that strong couplings fall on pairs with a strong J."""
 
-from __future__ import annotations
-
 import numpy as np
 import rustworkx as rx
 

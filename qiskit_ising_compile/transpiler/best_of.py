@@ -1,7 +1,5 @@
 """Prices propose, and the estimate decides: each way offers a circuit, and the best is kept."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable
 

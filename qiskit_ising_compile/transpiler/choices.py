@@ -1,7 +1,5 @@
 """What the user asks of the compiler, and which of it cannot act on their trap."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field, fields, replace
 from typing import Any
@@ -38,7 +36,7 @@ class Choices:
         )
 
 
-PERMISSIONS = [each.name for each in fields(Choices) if each.type == "bool"]
+PERMISSIONS = [each.name for each in fields(Choices) if each.type is bool]
 """They only add ways to compile."""
 
 

@@ -1,7 +1,5 @@
 """Keeping Qiskit from turning a Pauli evolution into a CX network, which would hide its blocks."""
 
-from __future__ import annotations
-
 import copy
 from typing import Any
 

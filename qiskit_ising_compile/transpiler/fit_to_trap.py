@@ -1,7 +1,5 @@
 """Putting qubits on ions, and telling Qiskit where they are."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

@@ -1,7 +1,5 @@
 """Which of several compiled circuits is the best."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

@@ -1,7 +1,5 @@
 """Qiskit's own lowering, and what it needs so that it takes no gate on trust by its name."""
 
-from __future__ import annotations
-
 import copy
 from collections.abc import Collection, Iterator
 from contextlib import contextmanager

@@ -1,7 +1,5 @@
 """Translation-stage plugins. Qiskit imports them on every ``transpile``, so keep this light."""
 
-from __future__ import annotations
-
 import copy
 
 from qiskit.transpiler import PassManager, PassManagerConfig, Target

@@ -3,8 +3,6 @@
 They know no physics. The beams say how long an operation lasts, and the noise how a sample errs.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace

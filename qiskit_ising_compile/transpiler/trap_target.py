@@ -1,7 +1,5 @@
 """The Target of a trap, which carries the trap and the user's choices to the plugins."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import replace

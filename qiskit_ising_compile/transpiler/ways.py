@@ -4,8 +4,6 @@ A *way* is the user's trap and choices, with some permissions left unused. Every
 permissions would have is among them, so a permission never makes the result worse.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
 from itertools import product

@@ -1,7 +1,5 @@
 """What each command is to the trap and how long it lasts, or why the trap cannot play it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any

@@ -9,8 +9,6 @@ As in Qiskit, a command starts as soon as its ions and clbits are free. The trap
 - Control flow starts when everything before it has ended, and nothing runs beside it.
 """
 
-from __future__ import annotations
-
 import warnings
 from bisect import bisect_right, insort
 from collections import defaultdict

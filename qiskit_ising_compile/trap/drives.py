@@ -1,7 +1,5 @@
 """The tones that play a shaped pulse: solved when asked for, checked, and kept."""
 
-from __future__ import annotations
-
 import math
 from bisect import bisect_right
 from collections.abc import Sequence

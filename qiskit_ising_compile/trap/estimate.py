@@ -1,7 +1,5 @@
 """The duration and error of a compiled circuit, with no simulation."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 from dataclasses import dataclass

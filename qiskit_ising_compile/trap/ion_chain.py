@@ -1,7 +1,5 @@
 """The couplings J of a real trap, from the motion of its ions."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from numbers import Real

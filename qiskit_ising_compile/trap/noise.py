@@ -1,7 +1,5 @@
 """The noise models: which channels follow each event."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass

@@ -1,7 +1,5 @@
 """A compiled circuit as events, with the noise of each operation and of the time between them."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache
 

@@ -1,7 +1,5 @@
 """How long each operation lasts, in seconds."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import asdict, dataclass
 from functools import cached_property

@@ -11,8 +11,6 @@ derivatives of the weights are made as equal among the modes as the power ``Σ_k
 Blümel et al. (arXiv:1905.09292) and Peleg et al. (arXiv:2307.09566) shape pulses in like ways.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import dataclass
 

@@ -1,7 +1,5 @@
 """What a trap is: its ions, its entangling gates, its noise and its times."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property

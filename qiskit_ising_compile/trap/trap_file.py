@@ -3,8 +3,6 @@
 A table's keys are the arguments of what it builds, so a new argument needs nothing here.
 """
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Callable, Iterator

@@ -7,8 +7,6 @@ and close for the rest. Every sample is played without those drifts and with the
 difference is used.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Sequence
 

@@ -9,8 +9,6 @@ Let σ = X + iY, and let ion k start with ⟨Z⟩ = z_k. An RZZ(θ) with ion k m
     ⟨σ_i σ_j†⟩  = ⟨σ_i⟩₀ ⟨σ_j†⟩₀ Π f_k(θ_ik − θ_jk).
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

@@ -5,8 +5,6 @@ target. Say that a second one, seen from before the first, is exp(iπ/4·PQ′),
 θ about n takes Q to Q′. Then the two are exp(−iθ/2·P(n × Q)), half turns about P and Q, and R.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

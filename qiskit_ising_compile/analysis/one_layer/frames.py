@@ -1,7 +1,5 @@
 """A schedule's events as steps, by following each ion's frame through its gates."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np

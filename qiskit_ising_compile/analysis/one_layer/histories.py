@@ -9,8 +9,6 @@ the sign before it, and the end takes the whole sum with the last sign. The work
 follows its errors, and not its gates.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable
 

@@ -1,7 +1,5 @@
 """The mean energy of a compiled circuit's shots, with its standard error."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from functools import partial

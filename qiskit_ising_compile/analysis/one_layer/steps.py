@@ -1,7 +1,5 @@
 """What happens to the ions, as seen from their frames, in which every coupling is along z."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import Any, NamedTuple
 

@@ -1,7 +1,5 @@
 """The ways to score a compiled circuit. The first in the table that applies is used."""
 
-from __future__ import annotations
-
 from ..task import NoScoreError, Task
 from .scorer import MOST_QUBITS, Request, Scorer
 from .shots import CostOfShots, CrossEntropy

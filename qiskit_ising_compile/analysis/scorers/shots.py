@@ -1,7 +1,5 @@
 """Scores from simulated shots: by the cost, or for a circuit without one by linear XEB."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 from typing import Any

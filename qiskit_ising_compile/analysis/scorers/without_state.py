@@ -1,7 +1,5 @@
 """The gain kept by one QAOA layer, on a trap that is too large for shots."""
 
-from __future__ import annotations
-
 from typing import Any
 
 from qiskit import transpile

@@ -1,7 +1,5 @@
 """Events as one circuit for Aer: each channel an instruction, each drifting angle a parameter."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from functools import lru_cache

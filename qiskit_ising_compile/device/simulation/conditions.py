@@ -1,7 +1,5 @@
 """Control flow that tests other clbits. Aer looks them all up in the outermost circuit."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 from typing import Any
 

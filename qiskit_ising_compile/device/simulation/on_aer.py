@@ -1,7 +1,5 @@
 """Running on Aer. It holds the interpreter until it is done, so long runs go in pieces."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """A pulse under a detuning, as pulses that take no time and the precession between them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator
 

@@ -1,7 +1,5 @@
 """Shots of a schedule, by the quickest route."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping
 from dataclasses import replace
 from functools import cache

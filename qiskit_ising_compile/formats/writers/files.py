@@ -1,7 +1,5 @@
 """Output files. The ending of a name says the format."""
 
-from __future__ import annotations
-
 import io
 import os
 from collections.abc import Collection, Iterable

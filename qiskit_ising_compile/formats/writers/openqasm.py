@@ -4,8 +4,6 @@ Qiskit's exporters would write one for each angle. They do make a user's names v
 neither these definitions nor every reserved word.
 """
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections.abc import Callable, Iterable

@@ -1,7 +1,5 @@
 """What the writers take."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 from qiskit.circuit import QuantumCircuit

@@ -1,7 +1,5 @@
 """The pulses of each block as a table, without the gates between blocks."""
 
-from __future__ import annotations
-
 import json
 from typing import Any
 

@@ -3,8 +3,6 @@
 Each takes at most 2n pulses by `signed_stars`, so d ternary digits take at most 2nd + 1.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

@@ -4,8 +4,6 @@ Edge (u, v) is (none − {u} − {v} + {u, v}) / 4, where each set names the ion
 Edges share the first three kinds of row, which leaves at most m + n + 1 pulses.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

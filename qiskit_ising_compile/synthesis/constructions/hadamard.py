@@ -1,7 +1,5 @@
 """Hadamard matrices, and the way they replace negative strengths."""
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

@@ -8,8 +8,6 @@ An edge colouring has at most Δ + 1 matchings, and each is a layer. So an unwei
 largest degree Δ has L1 ≤ Δ + 1, with no negative strength.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 
 import numpy as np

@@ -12,8 +12,6 @@ put ½ on every pair between a centre and the core, which the centre's star make
 cover every edge, so that is 2·(vertex cover) + 2 pulses.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

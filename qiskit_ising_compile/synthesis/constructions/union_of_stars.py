@@ -1,7 +1,5 @@
 """The construction of Rajakumar et al. (arXiv:2011.08165)."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """What a sequence costs, and how long it lasts."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, replace
 
 from ...basics import check_number

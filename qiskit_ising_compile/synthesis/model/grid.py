@@ -1,7 +1,5 @@
 """Whether weights lie on an evenly spaced grid."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from fractions import Fraction

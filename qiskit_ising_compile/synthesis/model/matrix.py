@@ -1,7 +1,5 @@
 """Graphs and arrays as checked coupling matrices."""
 
-from __future__ import annotations
-
 import re
 import warnings
 from collections.abc import Hashable, Iterable, Mapping, Sequence

@@ -1,7 +1,5 @@
 """The problem when the miss, Σ_{i<j} (built − wanted)², has a price, and a bound on that price."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """The options of synthesis, checked in one place."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass, fields
 from typing import Any
 

@@ -4,8 +4,6 @@ Pulses commute and a row may be negated, so this is a round trip from the unflip
 distance min(Hamming, n − Hamming).
 """
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

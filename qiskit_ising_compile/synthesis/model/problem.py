@@ -3,8 +3,6 @@
 A *form* of a problem is another, perhaps easier, whose sequences also solve it.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, replace
 from functools import cached_property

@@ -8,8 +8,6 @@ A row *freezes* once its strength squared passes about n times the temperature. 
 are mostly noise, so ``damping`` weakens it, and the other rows have less of that noise to fit.
 """
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls

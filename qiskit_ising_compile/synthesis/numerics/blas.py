@@ -4,8 +4,6 @@ The matrices here are too small to gain from more. NumPy and SciPy each bring a 
 threads, and on a busy machine those make a solve ten to twenty times slower.
 """
 
-from __future__ import annotations
-
 import sys
 import threading
 from collections.abc import Iterator

@@ -1,7 +1,5 @@
 """Linear algebra on a chosen set of rows: strengths free of any solver's tolerance."""
 
-from __future__ import annotations
-
 import numpy as np
 from scipy.linalg import lstsq, lu, solve_triangular
 from scipy.linalg.blas import dger

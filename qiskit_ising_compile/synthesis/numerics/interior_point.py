@@ -4,8 +4,6 @@ HiGHS's simplex stalls on these fully dense matrices near 32 ions, where a Chole
 Its duals are also central, which makes column generation converge in few rounds.
 """
 
-from __future__ import annotations
-
 import numpy as np
 import scipy.linalg
 from scipy.linalg.blas import dsyrk

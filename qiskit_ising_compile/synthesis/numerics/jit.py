@@ -1,7 +1,5 @@
 """Compiling the search kernels. Only modules that are imported on demand may import this."""
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from functools import partial
 from typing import TypeVar, cast

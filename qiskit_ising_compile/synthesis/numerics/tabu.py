@@ -1,7 +1,5 @@
 """Rows p with a large pᵀYp, by tabu search."""
 
-from __future__ import annotations
-
 import numpy as np
 from numpy.typing import NDArray
 

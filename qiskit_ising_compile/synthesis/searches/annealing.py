@@ -8,8 +8,6 @@ pairs past the cap weigh more and more until none is left. It works in single pr
 leaves a miss below about 10⁻⁶ of a coupling to the exact methods.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from contextlib import suppress

@@ -5,8 +5,6 @@ coupling. A column is a k-bit mask of the rows that flip its ion, and a set of c
 integer of 2^k bits, so that this needs no compiled kernel.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from functools import cache
 from itertools import combinations_with_replacement, islice

@@ -4,8 +4,6 @@ A basis is one row for each equation, independent, so it fixes the strengths. As
 method, the tableau writes every row, and in its last column the targets, in terms of the basis.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 
 import numpy as np

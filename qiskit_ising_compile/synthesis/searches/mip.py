@@ -1,7 +1,5 @@
 """The mixed-integer and linear programs of Rajakumar et al. (arXiv:2011.08165), on HiGHS."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from concurrent.futures import ThreadPoolExecutor, wait

@@ -4,8 +4,6 @@ What is left is the residual. Each row removes about 2/n of its square, so O(n) 
 each digit. About 23n count as exact, which from 45 ions up is fewer than one for each pair.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 from dataclasses import replace

@@ -4,8 +4,6 @@ It is solved on a pool of rows, and its duals say which rows to add. The LP call
 A row's direction is the sign of its strength.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator
 

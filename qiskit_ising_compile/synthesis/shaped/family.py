@@ -1,7 +1,5 @@
 """How many shaped pulses to play: a walk over the counts, from a guess, while the price falls."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, field, replace

@@ -3,8 +3,6 @@
 Both lower ``miss + ridge · Σc²`` over the signs and the weights c. They expect scaled equations.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...basics import Floats

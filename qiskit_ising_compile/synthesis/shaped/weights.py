@@ -1,7 +1,5 @@
 """The weakest weights of the modes for given signs, exact or with a priced miss."""
 
-from __future__ import annotations
-
 from collections.abc import Callable, Iterator
 
 import numpy as np

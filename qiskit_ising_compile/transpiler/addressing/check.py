@@ -5,8 +5,6 @@ those, the single-ion gates of the two differ by one 2 × 2 matrix on each ion. 
 if those matrices commute with every operation, and are only a phase at the end.
 """
 
-from __future__ import annotations
-
 import random
 from collections import defaultdict
 from collections.abc import Hashable, Mapping, Sequence

@@ -6,8 +6,6 @@ global rotation by shifting its phase, so the phases can take a common α off ev
 to c.
 """
 
-from __future__ import annotations
-
 import math
 from typing import NamedTuple
 

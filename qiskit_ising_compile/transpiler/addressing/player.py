@@ -5,8 +5,6 @@ since its last stop. Each stop is played after the earliest layer that can close
 with no stop after a layer is not addressed in it: it turns along, and *owes* the turn back.
 """
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections import defaultdict

@@ -1,7 +1,5 @@
 """A compiled circuit with every single-ion gate as global rotations and addressed Zs."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Hashable, Sequence
 

@@ -3,8 +3,6 @@
 These work at any size, and share no code with the rewrites. A failure is a bug, and raises.
 """
 
-from __future__ import annotations
-
 import math
 from collections import Counter, defaultdict
 from collections.abc import Hashable, Iterable, Sequence

@@ -1,7 +1,5 @@
 """Echo for a whole plan: negating rows, so that an ion's detuning turns it back as far as forth."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from dataclasses import replace
 

@@ -1,7 +1,5 @@
 """Any circuit as turns, couplings and fences. A gate is known by what it is, never by its name."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Callable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """The fewest pulses that flips could take for a block, found without planning it, which is slow."""
 
-from __future__ import annotations
-
 import math
 from functools import lru_cache
 

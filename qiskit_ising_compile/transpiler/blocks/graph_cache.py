@@ -1,7 +1,5 @@
 """Synthesis for matrices of angles, with each graph solved once whatever its scale."""
 
-from __future__ import annotations
-
 from collections import deque
 from collections.abc import Callable, Iterable
 from dataclasses import replace

@@ -5,8 +5,6 @@ on a parity of two qubits is their coupling. A *network* is a connected set of C
 each wire holds one qubit again, with no rotation on more than two. Its CX gates need not be played.
 """
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Iterator, Sequence

@@ -5,8 +5,6 @@ errors then add as amplitudes: k blocks err k² times as much as one, so each co
 count is the block's *repeats*. It follows the axes through single-qubit gates alone.
 """
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 

@@ -1,7 +1,5 @@
 """From a circuit to blocks to plans and back, through the bodies of control flow too."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from dataclasses import dataclass, field, replace

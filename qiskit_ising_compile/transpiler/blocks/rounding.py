@@ -1,7 +1,5 @@
 """Angles that a file rounded to ten digits still count as equal."""
 
-from __future__ import annotations
-
 import numpy as np
 
 from ...basics import Floats

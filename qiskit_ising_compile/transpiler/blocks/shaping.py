@@ -1,7 +1,5 @@
 """Plans of pulses that are shaped over a trap's modes, with each graph solved once."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Sequence

@@ -1,7 +1,5 @@
 """The three kinds of step that every circuit is reduced to."""
 
-from __future__ import annotations
-
 import cmath
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """Sums of unbound angles. Adding one long expression to another takes Qiskit quartic time."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterable

@@ -1,7 +1,5 @@
 """A swap takes no gate where the ions are all alike: the later steps change their ions instead."""
 
-from __future__ import annotations
-
 from collections.abc import Mapping, Sequence
 
 from qiskit.circuit.library import PermutationGate, SwapGate

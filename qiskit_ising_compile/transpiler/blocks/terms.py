@@ -1,7 +1,5 @@
 """A block's angles as a sum of terms, each one expression times a graph of numbers."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from itertools import islice
 from typing import NamedTuple

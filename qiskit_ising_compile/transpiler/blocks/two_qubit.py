@@ -1,7 +1,5 @@
 """Two-qubit unitaries, and runs of gates on one pair, as few couplings."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import cast
 

@@ -1,7 +1,5 @@
 """How large unbound angles are taken to be, where that decides how far they may be missed."""
 
-from __future__ import annotations
-
 import numpy as np
 from qiskit.circuit import Parameter, ParameterExpression, QuantumCircuit
 

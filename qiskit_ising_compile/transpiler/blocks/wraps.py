@@ -1,7 +1,5 @@
 """Which multiples of π to take out of a block's angles. RZZ(kπ) is only Z gates."""
 
-from __future__ import annotations
-
 from typing import NamedTuple
 
 import numpy as np

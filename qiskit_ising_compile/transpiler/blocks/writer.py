@@ -1,7 +1,5 @@
 """Writing steps and plans into a circuit."""
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Sequence

@@ -7,8 +7,6 @@ gates are right if the list ends empty and the tableau as the identity, up to th
 This repeats `reading` and `frame` on purpose, so that a fault there does not hide itself here.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence

@@ -1,7 +1,5 @@
 """Flips or a route for a stretch, whichever the trap's prices make cheaper."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass

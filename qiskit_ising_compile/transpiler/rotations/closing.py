@@ -5,8 +5,6 @@ leaves the placed ones alone by using their own axes. After at most n moves of t
 placed, and a CZ graph is left, which takes n + 1.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -11,8 +11,6 @@ Any axes will do for Z and X. The one in the place of X is the qubit's *resting 
 that throughout, so rotations about it need no trip home. Each is chosen only on going home.
 """
 
-from __future__ import annotations
-
 from collections import defaultdict
 from dataclasses import dataclass, field
 

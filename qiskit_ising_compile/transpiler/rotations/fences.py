@@ -1,7 +1,5 @@
 """Cutting a circuit at its fences, and what a route may assume at the ends of each stretch."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import groupby
 from typing import NamedTuple

@@ -4,8 +4,6 @@ Up to single-ion gates, a stabilizer state is a CZ graph on |+…+⟩. Complemen
 the neighbours of an ion takes only single-ion gates too, so any graph reached that way will do.
 """
 
-from __future__ import annotations
-
 import numpy as np
 
 from .frame import Frame, Graph, X, Y, Z, as_mask, members

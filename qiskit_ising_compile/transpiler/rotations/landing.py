@@ -4,8 +4,6 @@ A rotation is *blocked* by each earlier one that it anticommutes with and that i
 played. Every move lands a rotation that has no blocker, and no move is undone.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterator
 from typing import NamedTuple
 

@@ -4,8 +4,6 @@ A move is a CZ graph with any axis of each ion in the place of Z. Flips build ev
 at most n + 1 pulses, the complete graph in one, and all the edges across a split in two.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """A route as gates: quarter turns, runs of pulses, and each rotation on the ion that holds it."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple

@@ -1,7 +1,5 @@
 """A stretch as Pauli rotations followed by one Clifford."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 
 from ...circuit.gate import FULL_ANGLE, Angle

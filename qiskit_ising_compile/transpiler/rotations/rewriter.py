@@ -1,7 +1,5 @@
 """The one door to this folder: a `Rewriter` that may play each stretch with a route."""
 
-from __future__ import annotations
-
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from functools import cache, lru_cache

@@ -1,7 +1,5 @@
 """Every gate as rotations about Paulis, up to a global phase."""
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections.abc import Iterable, Iterator, Mapping

@@ -1,7 +1,5 @@
 """The routes that are worth pricing for one stretch."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from typing import NamedTuple
 

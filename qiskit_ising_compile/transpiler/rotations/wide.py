@@ -1,7 +1,5 @@
 """Keeping rotations about wide Paulis whole. Their CX ladders take seconds a thousand to read."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator
 from typing import Any
 

@@ -1,7 +1,5 @@
 """Beams of one tone. Other kinds replace what they do differently."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any

@@ -1,7 +1,5 @@
 """Global beams with several tones, which give each mode of the ions' motion a weight."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property

@@ -3,8 +3,6 @@
 The last axis of ``weights`` runs over the modes. Any axes before it run over pulses.
 """
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import lru_cache

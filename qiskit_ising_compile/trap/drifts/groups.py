@@ -8,8 +8,6 @@ columns are its gates as one rotation. The last is the time that it precessed ab
 seen at the end.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from functools import lru_cache

@@ -1,7 +1,5 @@
 """The infidelity that a trap's drifts give some events, after every echo."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterable, Iterator, Sequence
 from itertools import pairwise

@@ -1,7 +1,5 @@
 """A timeline as a file for a lab to play. docs/how-to/play-in-the-lab.md lists the keys."""
 
-from __future__ import annotations
-
 import json
 import math
 from collections.abc import Iterable, Iterator

@@ -1,7 +1,5 @@
 """Every operation of a compiled circuit with its time, for a lab to play."""
 
-from __future__ import annotations
-
 from dataclasses import InitVar, astuple, dataclass
 
 import numpy as np

@@ -1,7 +1,5 @@
 """Sampling a circuit that measures only at its end, a batch of shots at a time."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import pairwise
 

@@ -7,8 +7,6 @@ that. A *layer* is such a diagonal gate and then mixers, and costs a few passes 
 An ``ms`` trap is simulated in the X basis, where its pulses are diagonal too.
 """
 
-from __future__ import annotations
-
 import cmath
 import math
 from collections import defaultdict

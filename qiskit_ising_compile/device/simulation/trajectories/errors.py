@@ -4,8 +4,6 @@ A random Pauli applied twice is a random Pauli, so a channel may strike a Poisso
 A shot then needs one count for all its channels, and the work follows the errors that occur.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 from itertools import pairwise

@@ -5,8 +5,6 @@ flip. An effect changes only these few numbers. The last axis of each array is t
 one shot or several that are alike.
 """
 
-from __future__ import annotations
-
 import math
 from collections import defaultdict
 from collections.abc import Sequence
