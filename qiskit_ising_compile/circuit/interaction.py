@@ -8,7 +8,7 @@ import numpy as np
 from qiskit.circuit import CircuitInstruction, Gate, Operation, ParameterExpression
 from qiskit.circuit.library import MSGate
 
-from ..basics import Floats, Indices
+from ..basics import Floats
 from .gate import (
     PULSE_GATES,
     Angle,
@@ -32,12 +32,6 @@ class Interaction:
     @cached_property
     def couplings(self) -> Floats:
         return 1 - np.eye(self.num_ions) if self.native is None else self.native
-
-    @cached_property
-    def pairs(self) -> tuple[Indices, Floats]:
-        """A row for each pair of ions that is coupled, and its J."""
-        pairs = np.argwhere(np.triu(self.couplings))
-        return pairs, self.couplings[tuple(pairs.T)]
 
     def gate(self, theta: Angle, couplings: Floats | None = None) -> Gate:
         """A pulse with this J, unless it is given ``couplings`` of its own."""

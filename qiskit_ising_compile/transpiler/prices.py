@@ -6,6 +6,7 @@ They know no physics. The beams say how long an operation lasts, and the noise h
 import math
 from collections.abc import Callable
 from dataclasses import dataclass, replace
+from functools import lru_cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -22,21 +23,23 @@ _TIE = 1e-15
 """Each operation errs this much more, so that the fewest win where nothing else errs."""
 
 
+_SAMPLES = FULL_ANGLE * np.array([0, 1 / 256, 1 / 64, 1 / 16, 1 / 4, 1])
+
+
 class Rates(NamedTuple):
     """The price of an entangling operation, in parts."""
 
     each: float = 0.0
     strength: float = 0.0
-    exposure: float = 0.0
     second: float = 0.0
+    hazards: Floats | None = None
+    """If its errors have a price: those of a plain one, at the angles `_SAMPLES`."""
 
-    def of(self, strengths: Any, exposures: Any, seconds: Any) -> Any:
-        return (
-            self.each
-            + self.strength * strengths
-            + self.exposure * exposures
-            + self.second * seconds
-        )
+    def of(self, sizes: Any, seconds: Any) -> Any:
+        value = self.each + self.strength * sizes / FULL_ANGLE + self.second * seconds
+        if self.hazards is None:
+            return value
+        return value + np.interp(sizes, _SAMPLES, self.hazards) * np.maximum(sizes / FULL_ANGLE, 1)
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -90,14 +93,14 @@ class Prices:
         return values
 
     def _of_pulses(self, sizes: Any, couplings: Floats) -> Any:
-        rates, beams = self.pulse, self.trap.beams
-        exposures = beams.exposure(sizes, couplings) if rates.exposure else 0
-        seconds = beams.seconds(sizes, couplings) if rates.second else 0
-        return rates.of(sizes / FULL_ANGLE, exposures, seconds)
+        rates, trap = self.pulse, self.trap
+        if rates.hazards is None or couplings is trap.interaction.couplings:
+            return rates.of(sizes, trap.beams.seconds(sizes, couplings) if rates.second else 0)
+        pulse = trap.pulse(sizes, couplings)
+        return rates.each + rates.second * pulse.seconds + trap.noise.hazard(pulse)
 
     def _of_gates(self, rates: Rates, sizes: Floats) -> Floats:
-        seconds = self.trap.beams.pair_seconds(sizes)
-        return rates.of(sizes / FULL_ANGLE, seconds / self.trap.timing.pair, seconds)
+        return rates.of(sizes, self.trap.beams.pair_seconds(sizes))
 
     def _squared_seconds_across(self, plan: Plan) -> float:
         """Under XX pulses: the precession left at the end, and what each pulse turns out of reach
@@ -108,6 +111,7 @@ class Prices:
         return size * (seconds.sum() ** 2 + (size - 1) * turned @ turned)
 
 
+@lru_cache(maxsize=8)
 def prices_of(trap: Trap, objective: str | Cost | None, approximate: bool) -> Prices:
     """An objective of None is the expected error, or without noise the number of pulses."""
     size, errors = trap.num_ions, _of_errors(trap)
@@ -131,21 +135,20 @@ def prices_of(trap: Trap, objective: str | Cost | None, approximate: bool) -> Pr
 
 def _prices(trap: Trap, pulse: Rates, pair: Rates, flip: float) -> Prices:
     """The search charges every pulse as the shortest one, and its strength on top of that."""
-    weakest, slope = trap.pulse(0.0), trap.num_ions * trap.timing.pulse_per_ion
-    least = pulse.of(0, weakest.exposure, weakest.seconds)
-    cost = Cost(pulse=least, strength=pulse.of(1, 1, slope) - pulse.each, flip=flip)
+    least = pulse.of(0.0, trap.pulse(0.0).seconds)
+    slope = pulse.of(FULL_ANGLE, trap.beams.seconds_per_strength) - pulse.of(0.0, 0.0)
+    cost = Cost(pulse=least, strength=slope, flip=flip)
     return Prices(trap=trap, pulse=pulse, pair=pair if trap.pair_gate else None, cost=cost)
 
 
 def _of_errors(trap: Trap) -> Prices:
     """In units of −ln of the chance of no error."""
     noise, size = trap.noise, trap.num_ions
-    moment = trap.timing.pair
-    second = size * noise.hazard(Waiting([0], [moment])) / moment
+    second = size * noise.hazard(Waiting([0], [1e-6])) * 1e6
 
-    def rates(sample: Entangling, layer: float) -> Rates:
-        none, full = (noise.hazard(sample._replace(exposure=each)) for each in (0.0, 1.0))
-        return Rates(none + layer + _TIE, exposure=full - none, second=second)
+    def rates(sample: Callable[[float], Entangling], layer: float) -> Rates:
+        hazards = [noise.hazard(sample(theta)) if noise else 0 for theta in _SAMPLES]
+        return Rates(layer + _TIE, second=second, hazards=np.array(hazards))
 
     gate, seconds = sum(each.hazard for each in after_gate(noise, 0)), _flip_seconds(trap, 0)
     flip = gate + second * (_flip_seconds(trap, 1) - seconds)
@@ -153,7 +156,7 @@ def _of_errors(trap: Trap) -> Prices:
     is_xx = trap.entangler == "ms"
     if is_xx and trap.addressing == "full":
         flip = layer = 0.0  # Its flips are Z gates, which are free.
-    pulse, pair = rates(trap.pulse(FULL_ANGLE), layer), rates(trap.pairwise([0, 1], None), 0)
+    pulse, pair = rates(trap.pulse, layer), rates(partial(trap.pairwise, [0, size - 1]), 0)
     # Δ Hz turn an ion by 2π·Δ·t, and a turn by φ has the infidelity (φ/2)².
     detuning, echo_flip = (math.pi * noise.detuning) ** 2, gate if is_xx else None
     return replace(_prices(trap, pulse, pair, flip), detuning=detuning, echo_flip=echo_flip)

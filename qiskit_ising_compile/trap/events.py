@@ -12,11 +12,23 @@ from qiskit.circuit import BreakLoopOp, Clbit, ContinueLoopOp, Operation, Quantu
 
 from ..basics import Floats, Indices
 from ..circuit.gate import PULSE_GATES
-from ..circuit.interaction import Interaction
+from .modes import Modes
 
 JUMPS = BreakLoopOp | ContinueLoopOp
 MISS_HAZARD = 0.25
 """Missing each pair's angle by δ costs an infidelity of about this times Σδ²."""
+
+
+class Force(NamedTuple):
+    """What a drive does beside its angles, to each ion of its event."""
+
+    modes: Modes
+    areas: Floats
+    """The integral of the force's envelope, in units of π."""
+    excursions: Floats
+    """∫|α|² dt in seconds, with a column for each mode."""
+    per_hertz: Floats | None = None
+    """What each pair's angle gains for each Hz that all modes drift. None for a rule of thumb."""
 
 
 class Entangling(NamedTuple):
@@ -33,9 +45,12 @@ class Entangling(NamedTuple):
     """Its own J. Events that have the same one may share the array."""
     seconds: float
     strength: float
-    errs_as: Interaction
-    exposure: float
-    """Its noise is that of ``errs_as`` at this strength."""
+    force: Force | None = None
+    """On a trap with modes."""
+
+    @property
+    def per_hertz(self) -> Floats | None:
+        return self.force.per_hertz if self.force else None
 
     @property
     def is_pulse(self) -> bool:
@@ -77,15 +92,15 @@ class Precession(NamedTuple):
 class Channels(NamedTuple):
     """Independent Pauli channels, one on each row of ``ions``.
 
-    Depolarizing replaces those ions by the fully mixed state with probability ``rates``. Dephasing
-    applies Z to one ion with that probability.
+    With probability ``rates`` it applies its ``pauli``, "Z" or "X", to one ion. With none it is
+    depolarizing, and replaces those ions by the fully mixed state.
     """
 
     ions: Indices
     rates: Floats
     source: str
     """The field of the noise that they come from."""
-    is_dephasing: bool = False
+    pauli: str = ""
 
     @property
     def width(self) -> int:
@@ -94,7 +109,7 @@ class Channels(NamedTuple):
     @property
     def hazard(self) -> float:
         """−ln of the chance that none applies a Pauli other than the identity."""
-        share = 1.0 if self.is_dephasing else 1 - 0.25**self.width
+        share = 1.0 if self.pauli else 1 - 0.25**self.width
         return hazard(share * (self.rates.item() if len(self.rates) == 1 else self.rates))
 
 

@@ -8,8 +8,10 @@ from typing import Any
 
 import numpy as np
 
-from ..basics import Indices, check_number
+from ..basics import Floats, Indices, as_numbers, check_number
+from ..circuit.gate import FULL_ANGLE
 from .events import Action, Channels, Entangling, Waiting
+from .modes import Modes
 
 Cause = Entangling | Action | Waiting
 """What can err. An `Action` here is a single-ion gate that takes time."""
@@ -19,7 +21,7 @@ Cause = Entangling | Action | Waiting
 class Noise:
     """No noise. Each model adds its own."""
 
-    readout_error = detuning = pulse_drift = 0.0
+    readout_error = detuning = pulse_drift = mode_drift = 0.0
 
     def __bool__(self) -> bool:
         return type(self) is not Noise
@@ -80,8 +82,13 @@ class PhysicalNoise(Noise):
         readout_error: The chance of misreading an ion.
         detuning: The root mean square, in Hz, of each ion's own frequency offset.
         pulse_drift: The root mean square of one relative error on every entangling angle.
+        heating: In quanta a second. A number is the rate of one ion alone, and mode m then heats
+            at that times the larger of (Σ_i b_im)² and 0.1. A list gives each mode's own rate.
+        mode_drift: The root mean square, in Hz, of one shift of all modes.
+        scattering: λ of a depolarizing channel on a lit ion, for each π of its pulse area.
 
-    The last two are drifts: Gaussian, fixed within a shot, and drawn anew for the next.
+    The last three act only on a trap with modes. ``detuning``, ``pulse_drift`` and ``mode_drift``
+    are *drifts*: Gaussian, fixed within a shot, and drawn anew for the next.
     """
 
     pair_error: float = 0.0033
@@ -90,6 +97,9 @@ class PhysicalNoise(Noise):
     readout_error: float = 1e-3
     detuning: float = 0.0
     pulse_drift: float = 0.0
+    heating: float | Sequence[float] = 10.0
+    mode_drift: float = 100.0
+    scattering: float = 1e-5
 
     def __post_init__(self) -> None:
         # The fully mixed state is as wrong as a depolarizing channel can get.
@@ -98,6 +108,11 @@ class PhysicalNoise(Noise):
         check_number("readout_error", self.readout_error, most=1)
         check_number("detuning", self.detuning, most=1e9)
         check_number("pulse_drift", self.pulse_drift, most=1)
+        check_number("mode_drift", self.mode_drift, most=1e9)
+        check_number("scattering", self.scattering, most=1)
+        rates = as_numbers("heating", self.heating, float | list[float])
+        check_number("heating", float(rates.min()))
+        object.__setattr__(self, "heating", tuple(rates.tolist()) if rates.ndim else float(rates))
         if self.t2 != math.inf:
             check_number("t2", self.t2)
         if not self.t2:
@@ -109,10 +124,38 @@ class PhysicalNoise(Noise):
 
 
 def _pair_error(error: float, event: Entangling) -> list[Channels]:
-    pairs, couplings = event.errs_as.pairs
-    rates = 1 - max(1 - 16 / 15 * error, 0.0) ** (event.exposure * np.abs(couplings))
-    ions = pairs if event.is_pulse else np.array([event.ions])
-    return [Channels(ions, rates, "pair_error")] if rates.any() else []
+    first, second = _pairs(len(event.ions))
+    strengths = np.abs(event.theta / FULL_ANGLE * event.couplings[first, second])
+    rates = 1 - max(1 - 16 / 15 * error, 0.0) ** strengths
+    ions, acts = np.asarray(event.ions), rates > 0
+    pairs = np.column_stack([ions[first[acts]], ions[second[acts]]])
+    return [Channels(pairs, rates[acts], "pair_error")] if len(pairs) else []
+
+
+def _heating(heating: float | Sequence[float], event: Entangling) -> list[Channels]:
+    """It turns each ion about its axis by a Gaussian angle. The ions' correlations are dropped."""
+    if not (force := event.force):
+        return []
+    variances = 8 * force.excursions @ heating_rates(heating, force.modes)
+    rates = -np.expm1(-variances / 2) / 2
+    if event.name == "cx":
+        each = zip(event.ions, rates, "ZX", strict=True)
+        return [c for ion, rate, pauli in each for c in _dephasing([ion], [rate], "heating", pauli)]
+    return _dephasing(event.ions, rates.tolist(), "heating", "X" if event.name == "ms" else "Z")
+
+
+def heating_rates(heating: float | Sequence[float], modes: Modes) -> Floats:
+    if not isinstance(heating, Sequence):
+        return heating * np.maximum(modes.vectors.sum(axis=0) ** 2, 0.1)
+    if len(heating) != (count := len(modes.frequencies)):
+        raise ValueError(f"heating lists {len(heating)} rates, but there are {count} modes.")
+    return np.array(heating)
+
+
+def _scattering(rate: float, event: Entangling) -> list[Channels]:
+    if not (rate and event.force and event.force.areas.any()):
+        return []
+    return [Channels(_column(*event.ions), -np.expm1(-rate * event.force.areas), "scattering")]
 
 
 def _single_qubit_error(error: float, gate: Action) -> list[Channels]:
@@ -123,8 +166,8 @@ def _t2(t2: float, waiting: Waiting) -> list[Channels]:
     return _dephasing(waiting.ions, [-math.expm1(-t / t2) / 2 for t in waiting.seconds], "t2")
 
 
-_SOURCES: dict[type, dict[str, Callable[[float, Any], list[Channels]]]] = {
-    Entangling: {"pair_error": _pair_error},
+_SOURCES: dict[type, dict[str, Callable[[Any, Any], list[Channels]]]] = {
+    Entangling: {"pair_error": _pair_error, "heating": _heating, "scattering": _scattering},
     Action: {"single_qubit_error": _single_qubit_error},
     Waiting: {"t2": _t2},
 }
@@ -137,8 +180,15 @@ def _depolarizing(ions: Sequence[int], rate: float, source: str) -> list[Channel
     return [Channels(np.array([ions]), np.array([rate]), source)] if rate else []
 
 
-def _dephasing(ions: Sequence[int], rates: Sequence[float], source: str) -> list[Channels]:
-    return [Channels(_column(*ions), np.array(rates), source, True)] if any(rates) else []
+def _dephasing(
+    ions: Sequence[int], rates: Sequence[float], source: str, pauli: str = "Z"
+) -> list[Channels]:
+    return [Channels(_column(*ions), np.array(rates), source, pauli)] if any(rates) else []
+
+
+@lru_cache(maxsize=4)
+def _pairs(count: int) -> tuple[Indices, ...]:
+    return np.triu_indices(count, 1)
 
 
 @lru_cache(maxsize=1024)

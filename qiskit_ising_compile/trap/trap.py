@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
+import numpy as np
 from qiskit.circuit import Operation
 
 from ..basics import Floats, check_choice, check_flag, check_integer, check_num_ions
@@ -14,12 +15,12 @@ from .beams.fixed_j import Beams
 from .beams.global_tones import GlobalTones
 from .events import Entangling
 from .modes import Modes
-from .noise import Noise
+from .noise import Noise, PhysicalNoise, heating_rates
 from .timing import Timing
 
 ENTANGLERS = ("global_ising", "ms", "cx", "rzz", "hybrid")
 ADDRESSINGS = ("full", "z")
-_PAIR = Interaction("rzz", 2)
+_PAIR = 1 - np.eye(2)
 
 
 @dataclass(frozen=True, eq=False)
@@ -54,6 +55,8 @@ class Trap:
         for name, rows in ("modes", modes.vectors if modes else None), ("native", native):
             if rows is not None and len(rows) != size:
                 raise ValueError(f"{name} is for {len(rows)} ions, but the trap has {size}.")
+        if modes and isinstance(noise, PhysicalNoise):
+            heating_rates(noise.heating, modes)
         vars(self).update(num_ions=size, noise=noise or Noise(), native=native)
 
     @cached_property
@@ -90,12 +93,10 @@ class Trap:
         couplings = own.couplings if couplings is None else couplings
         strength = float(self.beams.strength(abs(theta), couplings))
         seconds = float(self.beams.seconds(abs(theta), couplings))
-        exposure = float(self.beams.exposure(abs(theta), couplings))
-        return Entangling(own.name, range(size), theta, couplings, seconds, strength, own, exposure)
+        return Entangling(own.name, range(size), theta, couplings, seconds, strength)
 
     def pairwise(self, ions: Sequence[int], theta: float | None) -> Entangling:
         """An RZZ within ±π/2, or for None a CX."""
         name, theta = ("cx", -FULL_ANGLE) if theta is None else ("rzz", theta)
         strength, seconds = abs(theta) / FULL_ANGLE, float(self.beams.pair_seconds(abs(theta)))
-        exposure = seconds / self.timing.pair
-        return Entangling(name, ions, theta, _PAIR.couplings, seconds, strength, _PAIR, exposure)
+        return Entangling(name, ions, theta, _PAIR, seconds, strength)

@@ -103,7 +103,7 @@ def test_every_moment_dephases_and_precesses_once(operations):
     for event in played.events:
         if isinstance(event, Precession):
             precessed[event.ion] += event.seconds
-        elif isinstance(event, Channels) and event.is_dephasing:
+        elif isinstance(event, Channels) and event.pauli:
             for (ion,), rate in zip(event.ions, event.rates, strict=True):
                 dephased[ion] += 2e3 * rate
     assert precessed == pytest.approx([played.seconds] * 4)

@@ -34,7 +34,7 @@ def to_steps(events: Iterable[Event], num_ions: int, is_ms: bool = False) -> Ite
         elif isinstance(event, Channels) and event.width > 1:
             yield event
         elif isinstance(event, Channels):
-            kind = "dephasing" if event.is_dephasing else "depolarizing"
+            kind = "dephasing" if event.pauli else "depolarizing"
             for (ion,), rate in zip(event.ions.tolist(), event.rates.tolist(), strict=True):
                 frames.gaps[ion].append((kind, rate))
         elif isinstance(event, Entangling) and event.is_pulse:

@@ -150,7 +150,7 @@ class AerCircuit:
 
     def _channels(self, circuit: QuantumCircuit, channels: Channels) -> None:
         for ions, rate in zip(channels.ions.tolist(), channels.rates.tolist(), strict=True):
-            if channels.is_dephasing:
+            if channels.pauli:
                 circuit.append(_pauli("Z", rate), ions, copy=False)
             elif len(ions) <= 2:
                 circuit.append(_depolarizing(rate, len(ions)), ions, copy=False)

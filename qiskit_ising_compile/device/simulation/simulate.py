@@ -92,7 +92,7 @@ def _final_state(
     # Depolarizing all ions commutes with everything here, and leaves uniform bits.
     others, survival = [], 1.0
     for event in events:
-        if isinstance(event, Channels) and event.width == num_ions and not event.is_dephasing:
+        if isinstance(event, Channels) and event.width == num_ions and not event.pauli:
             survival *= float(np.prod(1 - event.rates))
         else:
             others.append(event)

@@ -35,13 +35,13 @@ class Beams:
 
     def seconds(self, sizes: Sizes, couplings: Floats) -> Any:
         """How long pulses of this J last."""
-        needed = sizes / FULL_ANGLE * self.interaction.num_ions * self.timing.pulse_per_ion
+        needed = sizes / FULL_ANGLE * self.seconds_per_strength
         return np.maximum(needed, self.timing.shortest_pulse)
 
-    def exposure(self, sizes: Sizes, couplings: Floats) -> Any:
-        """The strength of a plain pulse that errs as much: one as strong, or as long."""
-        full = self.interaction.num_ions * self.timing.pulse_per_ion
-        return np.maximum(self.strength(sizes, couplings), self.seconds(sizes, couplings) / full)
+    @property
+    def seconds_per_strength(self) -> float:
+        """What a search should take a pulse's strength to add to its length."""
+        return self.interaction.num_ions * self.timing.pulse_per_ion
 
     def pair_seconds(self, sizes: Sizes) -> Any:
         return np.maximum(sizes / FULL_ANGLE * self.timing.pair, self.timing.shortest_pulse)

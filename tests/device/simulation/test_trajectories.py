@@ -35,7 +35,7 @@ def depolarizing(ions, rate):
 
 
 def dephasing(ion, rate):
-    return [Channels(np.array([[ion]]), np.array([rate]), "test", True)]
+    return [Channels(np.array([[ion]]), np.array([rate]), "test", "Z")]
 
 
 def random_events(trap, rng, length=14, is_noisy=True):
@@ -73,7 +73,7 @@ def probabilities(events, trap, detunings, drift):
             state = state.evolve(RZGate(tau * detunings[event.ion] * event.seconds), [event.ion])
         elif isinstance(event, Channels):
             rate, error = event.rates[0], depolarizing_error(event.rates[0], event.width)
-            if event.is_dephasing:
+            if event.pauli:
                 error = pauli_error([("Z", rate), ("I", 1 - rate)])
             state = state.evolve(error.to_quantumchannel(), event.ions[0].tolist())
         elif isinstance(event, Action):

@@ -128,7 +128,7 @@ class _Effects:
             self._open_sites.pop(ion, None)
 
     def channels(self, channels: Channels) -> None:
-        pauli = (X if self._is_ms else Z) if channels.is_dephasing else DEPOLARIZING
+        pauli = (X if self._is_ms else Z) if channels.pauli else DEPOLARIZING
         for ions, rate in zip(channels.ions.tolist(), channels.rates.tolist(), strict=True):
             for ion in ions:
                 if ion not in self._open_sites:
