@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from functools import cached_property
 from typing import Any
 
 import numpy as np
 from numpy.typing import ArrayLike
 
-from ..basics import Floats, as_numbers, check_num_ions
+from ..basics import Floats, as_numbers, check_flag, check_num_ions
 from .ion_chain import CROSSED_355_NM_BEAMS, IonChain, check_positive
 
 _FARTHEST_FROM_ORTHONORMAL = 0.1
@@ -21,7 +22,7 @@ class Modes:
     """The motion of a trap's ions, for pulses that are shaped over its modes.
 
     Global beams with several tones give each mode m a weight c_m of its own, of either sign. The
-    pulse then turns the ions i and j by the angle ``θ_ij = Σ_m c_m b_im b_jm``.
+    pulse then turns the ions i and j by the angle ``θ_ij = l_i l_j Σ_m c_m b_im b_jm``.
 
     Args:
         frequencies: One for each mode, in Hz and in any order. No two may be equal.
@@ -31,14 +32,17 @@ class Modes:
             counts as the centre of mass, and becomes exactly uniform. There may be fewer modes
             than ions. The beams are then taken not to move the others.
         lamb_dicke: η of each mode, without the factor b_im.
-        rabi_frequency: The most that the beams give, in Hz. It limits the root of the sum of the
-            squared amplitudes of a pulse's tones.
+        rabi_frequency: The most that a beam gives, in Hz. It limits the peak of a drive.
+        light: l, the share of a beam's field that each ion gets, from 0 to 1. None is 1 for all.
+        individual_beams: True if each ion has a beam of its own.
     """
 
     frequencies: Floats
     vectors: Floats
     lamb_dicke: Floats
     rabi_frequency: float
+    light: Floats
+    individual_beams: bool
 
     def __init__(
         self,
@@ -47,7 +51,10 @@ class Modes:
         lamb_dicke: ArrayLike,
         *,
         rabi_frequency: float,
+        light: ArrayLike | None = None,
+        individual_beams: bool = False,
     ) -> None:
+        check_flag("individual_beams", individual_beams)
         check_positive(rabi_frequency=rabi_frequency)
         hertz = _positive("frequencies", frequencies)
         columns, etas = (
@@ -57,9 +64,12 @@ class Modes:
         _check_shapes(hertz, columns, etas)
         _check_distinct(hertz)
         arrays = {"frequencies": hertz, "vectors": _orthonormal(columns), "lamb_dicke": etas}
+        arrays["light"] = _shares(light, len(columns))
         for array in arrays.values():
             array.flags.writeable = False
-        vars(self).update(arrays, rabi_frequency=float(rabi_frequency))
+        vars(self).update(
+            arrays, rabi_frequency=float(rabi_frequency), individual_beams=bool(individual_beams)
+        )
 
     @classmethod
     def of_chain(
@@ -69,12 +79,14 @@ class Modes:
         rabi_frequency: float,
         direction: str = "radial",
         delta_k: float = CROSSED_355_NM_BEAMS,
+        light: ArrayLike | None = None,
+        individual_beams: bool = False,
     ) -> Modes:
         """The modes of a chain, centre of mass first, with ``η_m = Δk √(ħ / 2Mν_m)``.
 
         Args:
             chain: The ions.
-            rabi_frequency: The most that the beams give, in Hz.
+            rabi_frequency: As for `Modes`, and so are ``light`` and ``individual_beams``.
             direction: Which modes the beams drive: ``"radial"`` or ``"axial"``.
             delta_k: The beams' difference in wave vector, in rad/m. The default is for two 355 nm
                 beams at right angles.
@@ -86,12 +98,26 @@ class Modes:
         check_positive(delta_k=delta_k)
         frequencies, vectors = chain.modes(direction)
         lamb_dicke = delta_k * np.sqrt(hbar / (2 * chain._mass * 2 * math.pi * frequencies))
-        return cls(frequencies, vectors, lamb_dicke, rabi_frequency=rabi_frequency)
+        return cls(
+            frequencies,
+            vectors,
+            lamb_dicke,
+            rabi_frequency=rabi_frequency,
+            light=light,
+            individual_beams=individual_beams,
+        )
+
+    @cached_property
+    def lit(self) -> Floats:
+        """``l_i b_im``: how hard a beam pushes mode m through ion i."""
+        lit = self.light[:, None] * self.vectors
+        lit.flags.writeable = False
+        return lit
 
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Modes):
             return NotImplemented
-        return all(np.array_equal(own, vars(other)[name]) for name, own in vars(self).items())
+        return all(map(np.array_equal, self.__getstate__().values(), other.__getstate__().values()))
 
     def __hash__(self) -> int:
         return hash((self.frequencies.tobytes(), self.lamb_dicke.tobytes(), self.rabi_frequency))
@@ -103,6 +129,9 @@ class Modes:
             f"rabi_frequency={self.rabi_frequency:g}>"
         )
 
+    def __getstate__(self) -> dict[str, Any]:
+        return {each.name: getattr(self, each.name) for each in fields(self)}
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         Modes.__init__(self, **state)  # Arrays come out of a pickle writeable.
 
@@ -112,6 +141,18 @@ def _positive(name: str, given: ArrayLike) -> Floats:
     if array.min() <= 0:
         raise ValueError(f"{name} must be above 0, but mode {array.argmin()} has {array.min():g}.")
     return array
+
+
+def _shares(given: ArrayLike | None, num_ions: int) -> Floats:
+    light = np.ones(num_ions) if given is None else as_numbers("light", given, list[float])
+    if len(light) != num_ions:
+        raise ValueError(f"light needs a number for each of the {num_ions} ions, not {len(light)}.")
+    if light.min() < 0 or not 0 < light.max() <= 1:
+        raise ValueError(
+            f"light must be from 0 to 1 and not all 0, but is from {light.min():g} to "
+            f"{light.max():g}. Give each ion's Rabi frequency as a share of rabi_frequency."
+        )
+    return light
 
 
 def _check_shapes(frequencies: Floats, vectors: Floats, lamb_dicke: Floats) -> None:
