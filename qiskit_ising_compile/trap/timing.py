@@ -24,7 +24,7 @@ class Timing:
         pulse_per_ion: A pulse of strength 1 (θ = π/2) lasts this long for each ion in the trap.
         pair: A CX, or an RZZ of strength 1.
         shortest_pulse: The motion must close its loop in phase space, so no pulse or pairwise gate
-            is shorter than this. A weaker one errs as one of this length does.
+            is shorter than this. Zero gives the paper's ideal pulses.
         measure: A measurement.
         reset: A reset.
         z_flip: With ``addressing="z"``, an addressed Z by π. Other angles last in proportion.
@@ -34,7 +34,7 @@ class Timing:
     flip: float = FLIP_SECONDS
     pulse_per_ion: float = STRENGTH_SECONDS_PER_ION
     pair: float = 2 * STRENGTH_SECONDS_PER_ION
-    shortest_pulse: float = 0.0
+    shortest_pulse: float = 20e-6
     measure: float = 200e-6
     reset: float = 20e-6
     z_flip: float = 20e-6

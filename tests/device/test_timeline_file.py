@@ -153,7 +153,9 @@ def test_an_angle_that_is_bound_late_is_listed_as_it_is_played(addressing, angle
     np.testing.assert_allclose(replayed(document), wanted, atol=1e-9)
     gate, *zs = document["steps"]
     assert gate["angle"] == pytest.approx(math.remainder(angle, math.pi))
-    assert gate["duration"] == pytest.approx(abs(gate["angle"]) / (math.pi / 2) * 100e-6)
+    assert gate["duration"] == pytest.approx(
+        max(abs(gate["angle"]) / (math.pi / 2) * 100e-6, 20e-6)
+    )
     for step in zs:
         seconds = abs(step["angle"] or math.pi) / math.pi * 20e-6
         assert step["duration"] == pytest.approx(seconds * (addressing == "z"))

@@ -119,9 +119,10 @@ def test_the_zs_of_a_large_rzz_are_played(theta):
 
 
 def test_one_beam_buys_fewer_flips():
-    circuit, timing = qaoa(nx.random_regular_graph(3, 12, seed=1), [0.2]), Timing(beams=1)
+    circuit = qaoa(nx.random_regular_graph(3, 12, seed=1), [0.2])
+    ideal, timing = Timing(shortest_pulse=0), Timing(shortest_pulse=0, beams=1)
     backend = trap(12, timing=timing, objective="duration")
-    for_free = transpile(circuit, TrappedIonBackend(12, "ms", objective="duration"))
+    for_free = transpile(circuit, TrappedIonBackend(12, "ms", objective="duration", timing=ideal))
     unaware = backend.estimate(rewrite.addressed(for_free, timing)).duration
     aware = backend.estimate(transpile(circuit, backend)).duration
     assert aware <= 0.9 * unaware

@@ -10,6 +10,7 @@ from qiskit_ising_compile import PhysicalNoise, Timing, TrappedIonBackend, block
 from tests.reference import assert_same_unitary, num_pulses, qaoa
 
 GRAPH = nx.gnp_random_graph(6, 0.5, seed=2)
+IDEAL = Timing(shortest_pulse=0)
 
 
 def exposures(circuit):
@@ -64,7 +65,7 @@ def test_a_slight_detuning_or_a_given_objective_adds_no_pulse():
 def test_a_long_shortest_pulse_favours_few_pulses():
     circuit, slow = qaoa(nx.gnp_random_graph(12, 0.5, seed=2)), Timing(shortest_pulse=200e-6)
     backend = TrappedIonBackend(12, objective="duration", timing=slow)
-    unaware = transpile(circuit, TrappedIonBackend(12, objective="duration"))
+    unaware = transpile(circuit, TrappedIonBackend(12, objective="duration", timing=IDEAL))
     aware = transpile(circuit, backend)
     assert block_reports(aware)[0].num_pulses < num_pulses(unaware)
     assert backend.estimate(aware).duration < backend.estimate(unaware).duration
@@ -73,7 +74,9 @@ def test_a_long_shortest_pulse_favours_few_pulses():
 @pytest.mark.parametrize("gamma", [0.3, Parameter("g")])
 def test_xx_pulses_get_an_echo_quicker_than_their_couplings(gamma):
     circuit = qaoa(nx.random_regular_graph(3, 8, seed=1), [gamma])
-    calm, detuned = (TrappedIonBackend(8, "ms", PhysicalNoise(detuning=hz)) for hz in (0, 1000))
+    calm, detuned = (
+        TrappedIonBackend(8, "ms", PhysicalNoise(detuning=hz), timing=IDEAL) for hz in (0, 1000)
+    )
     values = [0.3] * circuit.num_parameters
     plain, echoed = (transpile(circuit, each).assign_parameters(values) for each in (calm, detuned))
     assert_same_unitary(circuit.assign_parameters(values), echoed)

@@ -94,7 +94,7 @@ def test_a_block_has_the_closed_forms():
         circuit.x(np.flatnonzero(row < 0).tolist())
         circuit.append(GlobalIsingGate(size, theta, native=native), range(size))
         circuit.x(np.flatnonzero(row < 0).tolist())
-    seconds = np.abs(thetas) / (pi / 2) * size * 50e-6
+    seconds = np.maximum(np.abs(thetas) / (pi / 2) * size * 50e-6, 20e-6)
     angles = native * (signs.T * thetas @ signs)
     turned, stretched = np.sum((pi * 30 * seconds @ signs) ** 2), np.sum((0.02 * angles) ** 2) / 8
     found = estimated(circuit, native=native, detuning=30, pulse_drift=0.02)

@@ -35,7 +35,7 @@ def strength(angles):
 
 
 class AnyCouplings(Beams):
-    """It plays any J, and errs as a uniform pulse of the strongest pair's angle."""
+    """It plays any J, and lasts by the strongest pair's angle."""
 
     def plays(self, couplings):
         return True
@@ -82,7 +82,7 @@ def evolved(start, name, hertz=(0, 0, 0), stretch=0, pair_error=0):
         terms += [("Z", [ion], tau * hz * 1e-4 * size) for ion, hz in enumerate(hertz)]
         state = apply(state, expm(-0.5j * SparsePauliOp.from_sparse_list(terms, 3).to_matrix()))
         for pair in PAIRS if pair_error else ():
-            error = depolarizing_error(1 - (1 - 16 / 15 * pair_error) ** size, 2)
+            error = depolarizing_error(1 - (1 - 16 / 15 * pair_error) ** strength(angles[pair]), 2)
             state = state.evolve(error.to_quantumchannel(), list(pair))
         state = apply(state, Operator(turns(name, position)))
     return state
@@ -130,9 +130,10 @@ def test_the_estimate_follows_each_pulses_drift(name, drift):
 def test_times_noise_and_couplings_are_each_pulses_own(name, stored):
     circuit, trap = stored(circuit_of(name)), backend(name, pair_error=0.01)
     sizes = np.array([strength(theta * couplings) for theta, couplings in PULSES])
-    found, rates = trap.estimate(circuit), 1 - (1 - 16 / 15 * 0.01) ** sizes
+    each = np.array([strength(theta * each[pair]) for theta, each in PULSES for pair in PAIRS])
+    found, rates = trap.estimate(circuit), 1 - (1 - 16 / 15 * 0.01) ** each
     assert (found.total_strength, 1e4 * found.duration) == pytest.approx([sizes.sum()] * 2)
-    assert log1p(-found.error) == pytest.approx(3 * sum(log(1 - 15 / 16 * rate) for rate in rates))
+    assert log1p(-found.error) == pytest.approx(sum(log(1 - 15 / 16 * rate) for rate in rates))
     pulses = [step for step in trap.timeline(circuit) if step.couplings is not None]
     for step, (theta, couplings) in zip(pulses, PULSES, strict=True):
         np.testing.assert_allclose(step.couplings, theta * couplings, atol=1e-9)

@@ -1,13 +1,21 @@
 """The trap's times, in estimates, the Target, the noise and the compiler's prices."""
 
 import math
+from functools import partial
 
+import networkx as nx
 import numpy as np
 import pytest
 from qiskit import QuantumCircuit, transpile
 
-from qiskit_ising_compile import GlobalIsingGate, PhysicalNoise, TrappedIonBackend
+from qiskit_ising_compile import (
+    GlobalIsingGate,
+    PhysicalNoise,
+    TrappedIonBackend,
+    power_law_couplings,
+)
 from qiskit_ising_compile.trap.timing import Timing
+from tests.reference import qaoa
 
 TIMING = Timing(
     flip=2e-6, pulse_per_ion=30e-6, pair=70e-6, shortest_pulse=45e-6, measure=1e-3, reset=9e-6
@@ -34,13 +42,22 @@ def test_every_time_reaches_the_estimate_and_the_target():
     assert backend.target["rzz"][0, 1].duration == 70e-6
 
 
-def test_a_weak_pulse_lasts_and_errs_as_the_shortest_one():
-    backend = TrappedIonBackend(3, noise=PhysicalNoise(), timing=TIMING)
-    unbounded = TrappedIonBackend(3, noise=PhysicalNoise(), timing=Timing(pulse_per_ion=30e-6))
-    weak, shortest = backend.estimate(one_pulse(1e-3)), unbounded.estimate(one_pulse(math.pi / 4))
-    assert weak.duration == pytest.approx(45e-6)
-    assert weak.error == pytest.approx(shortest.error)
-    assert weak.total_strength == pytest.approx(1e-3 / (math.pi / 2))
+def test_a_weak_pulse_lasts_as_the_shortest_one_and_errs_by_its_own_angle():
+    noise, strength = PhysicalNoise(t2=math.inf), 1e-3 / (math.pi / 2)
+    weak = TrappedIonBackend(3, noise=noise).estimate(one_pulse(1e-3))
+    assert (weak.duration, weak.total_strength) == pytest.approx((20e-6, strength))
+    assert weak.error == pytest.approx(3 * noise.pair_error * strength, rel=0.01)
+
+
+@pytest.mark.parametrize("entangler", ["global_ising", "ms", "cx", "rzz", "hybrid"])
+@pytest.mark.parametrize("trap", [{}, {"native": power_law_couplings(4, 1)}, {"addressing": "z"}])
+def test_nothing_slower_errs_less(entangler, trap):
+    backend = partial(TrappedIonBackend, 4, entangler, PhysicalNoise(), **trap)
+    compiled = transpile(qaoa(nx.diamond_graph(), [0.05], measure=True), backend())
+    error = backend().estimate(compiled).error
+    for name in ("flip", "pulse_per_ion", "pair", "shortest_pulse", "measure"):
+        slower = backend(timing=Timing(**{name: 1e-3})).estimate(compiled).error
+        assert slower > error * (1 + 1e-3 if name == "shortest_pulse" else 1 - 1e-12)
 
 
 @pytest.mark.parametrize("options", [{"objective": "duration"}, {"noise": PhysicalNoise()}])
@@ -49,8 +66,9 @@ def test_a_long_shortest_pulse_stops_the_choice_of_many_weak_ones(options):
     for pair in np.argwhere(np.triu(np.random.default_rng(1).random((12, 12)) < 0.5, 1)).tolist():
         circuit.rzz(1.3, *pair)
     slow = TrappedIonBackend(12, timing=Timing(shortest_pulse=1e-3), **options)
+    ideal = Timing(shortest_pulse=0)
     aware = slow.estimate(transpile(circuit, slow))
-    unaware = slow.estimate(transpile(circuit, TrappedIonBackend(12, **options)))
+    unaware = slow.estimate(transpile(circuit, TrappedIonBackend(12, timing=ideal, **options)))
     assert aware.num_pulses < unaware.num_pulses
     assert aware.duration < 0.8 * unaware.duration
 
