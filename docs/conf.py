@@ -41,7 +41,7 @@ RESULTS = [
     "circuit.reports.BlockReport",
     "trap.estimate.Estimate",
     "trap.timeline.steps.Step",
-    "trap.drives.Drive",
+    "trap.drives.drive.Drive",
     "analysis.comparison.Comparison",
     "analysis.comparison.Lowering",
     "analysis.comparison.Score",

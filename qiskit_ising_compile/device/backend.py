@@ -17,7 +17,7 @@ from ..files import write_whole
 from ..synthesis import Cost
 from ..transpiler.choices import Choices, idle_options, share_out, with_options
 from ..transpiler.trap_target import TrapTarget, build_target
-from ..trap.drives import Drive
+from ..trap.drives.drive import Drive
 from ..trap.estimate import Estimate, estimate
 from ..trap.modes import Modes
 from ..trap.noise import Noise
@@ -152,21 +152,19 @@ class TrappedIonBackend(BackendV2):
         write_whole(Path(path), timeline_bytes(played, self._trap, suffix, has_rotations))
 
     def drive(self, step: Step) -> Drive:
-        """The tones that play one pulse of a `timeline`, on a trap with ``modes``.
-
-        The `Drive` is solved when it is first asked for, and once for equal pulses.
+        """The `Drive` of a pulse or a pairwise gate of a `timeline`, on a trap with ``modes``.
 
         Raises:
-            ValueError: If the step is no pulse of this trap, or no drive is found for it.
+            ValueError: If the step entangles nothing, or is none of this trap's.
         """
         if not isinstance(step, Step):
             raise TypeError(f"drive takes a step of backend.timeline(circuit), not {step!r:.60}.")
         name, beams = f"The '{step.name}' at {step.start:g} s", self._trap.beams
-        if not ((event := event_of(step)) and event.is_pulse):
-            raise ValueError(f"{name} is no pulse, so it has no drive. A pulse has step.couplings.")
-        if beams.can_shape and not beams.plays(event.couplings):
+        if not (event := event_of(step)):
+            raise ValueError(f"{name} is no pulse or pairwise gate, so it has no drive.")
+        if beams.can_shape and event.is_pulse and not beams.plays(event.couplings):
             raise ValueError(f"{name} has couplings that these modes cannot play. Transpile first.")
-        return beams.drives([event])[0]
+        return beams.drive(event)
 
     def run(self, run_input: QuantumCircuit | Iterable[QuantumCircuit], **options: Any) -> JobV1:
         """Simulate compiled circuits.

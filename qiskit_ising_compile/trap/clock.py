@@ -17,7 +17,8 @@ from itertools import dropwhile
 
 from qiskit.circuit import CONTROL_FLOW_OP_NAMES, QuantumCircuit
 
-from .check import check, check_size
+from ..progress import progress_bar, track
+from .check import UnplayableError, check, check_size
 from .commands import Command, Routine, num_rounds, read_commands
 from .timing import DT
 from .trap import Trap
@@ -31,11 +32,27 @@ def timed(circuit: QuantumCircuit, trap: Trap, *, nominal: bool = False) -> Rout
     check_size(circuit, trap)
     routine = read_commands(circuit, bind_counters=not nominal)
     check(routine, trap, nominal=nominal)
+    if trap.beams.can_shape and not nominal:
+        _solve_drives(routine, trap)
     for each in routine.with_bodies():
         readout = {*_last_measurements(each.commands)} if each is routine else set()
         each.seconds = _set_starts(each.commands, readout, trap.timing.beams, nominal)
     routine.final = _last_measurements(routine.commands, repeated=True)
     return routine
+
+
+def _solve_drives(routine: Routine, trap: Trap) -> None:
+    commands = [c for each in routine.with_bodies() for c in each.commands if c.entangling]
+    with progress_bar("Solving drives"):
+        for command in track(commands):
+            assert command.entangling
+            try:
+                command.entangling = trap.beams.driven(command.entangling)
+            except ValueError as error:
+                ions = "" if command.entangling.is_pulse else f" on ions {command.ions}"
+                place = f"number {commands.index(command) + 1} of those that entangle"
+                raise UnplayableError(f"The '{command.name}'{ions}, {place}: {error}") from error
+            command.duration = command.entangling.seconds
 
 
 def _last_measurements(commands: Sequence[Command], *, repeated: bool = False) -> list[Command]:

@@ -20,15 +20,31 @@ MISS_HAZARD = 0.25
 
 
 class Force(NamedTuple):
-    """What a drive does beside its angles, to each ion of its event."""
+    """What a drive does beside its angles, to each ion of its event.
+
+    Drives of one shape share the arrays, which are for a ``size`` of 1.
+    """
 
     modes: Modes
-    areas: Floats
-    """The integral of the force's envelope, in units of π."""
-    excursions: Floats
-    """∫|α|² dt in seconds, with a column for each mode."""
-    per_hertz: Floats | None = None
-    """What each pair's angle gains for each Hz that all modes drift. None for a rule of thumb."""
+    unit_areas: Floats
+    unit_excursions: Floats
+    unit_per_hertz: Floats | None = None
+    size: float = 1.0
+
+    @property
+    def areas(self) -> Floats:
+        """The integral of the force's envelope, in units of π."""
+        return abs(self.size) ** 0.5 * self.unit_areas
+
+    @property
+    def excursions(self) -> Floats:
+        """∫|α|² dt in seconds, with a column for each mode."""
+        return abs(self.size) * self.unit_excursions
+
+    @property
+    def per_hertz(self) -> Floats | None:
+        """What each pair's angle gains for each Hz that all modes drift. None for a guess."""
+        return None if self.unit_per_hertz is None else self.size * self.unit_per_hertz
 
 
 class Entangling(NamedTuple):

@@ -114,6 +114,11 @@ class Modes:
         lit.flags.writeable = False
         return lit
 
+    @cached_property
+    def peak_limit(self) -> float:
+        """In Hz. Past a tenth of a mode's frequency, the carrier would spoil the drive."""
+        return min(self.rabi_frequency, float(self.frequencies.min()) / 10)
+
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Modes):
             return NotImplemented

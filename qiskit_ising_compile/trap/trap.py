@@ -67,7 +67,7 @@ class Trap:
     @cached_property
     def beams(self) -> Beams:
         if self.modes:
-            return GlobalTones(self.interaction, self.timing, self.modes)
+            return GlobalTones(self.interaction, self.timing, self.modes, self.noise)
         return Beams(self.interaction, self.timing)
 
     @property
@@ -93,10 +93,12 @@ class Trap:
         couplings = own.couplings if couplings is None else couplings
         strength = float(self.beams.strength(abs(theta), couplings))
         seconds = float(self.beams.seconds(abs(theta), couplings))
-        return Entangling(own.name, range(size), theta, couplings, seconds, strength)
+        force = self.beams.force(abs(theta), couplings)
+        return Entangling(own.name, range(size), theta, couplings, seconds, strength, force)
 
     def pairwise(self, ions: Sequence[int], theta: float | None) -> Entangling:
         """An RZZ within ±π/2, or for None a CX."""
         name, theta = ("cx", -FULL_ANGLE) if theta is None else ("rzz", theta)
         strength, seconds = abs(theta) / FULL_ANGLE, float(self.beams.pair_seconds(abs(theta)))
-        return Entangling(name, ions, theta, _PAIR, seconds, strength)
+        force = self.beams.pair_force(abs(theta))
+        return Entangling(name, ions, theta, _PAIR, seconds, strength, force)

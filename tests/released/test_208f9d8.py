@@ -215,8 +215,9 @@ def test_a_timeline_in_json_means_what_it_meant(circuits, tmp_path):
         assert len(pulses) == 2
         for pulse in pulses:
             tones = {key: np.array(pulse["drive"][key]) for key in ("frequencies", "amplitudes")}
-            drive = SimpleNamespace(duration=pulse["duration"], **tones)
-            left, angles = magnus(drive, Modes(**old["trap"]["modes"]))
+            drive = SimpleNamespace(duration=pulse["duration"], ions=None, **tones)
+            drive.modes = Modes(**old["trap"]["modes"])
+            left, angles, _ = magnus(drive)
             assert left == pytest.approx(0, abs=1e-4)
             assert angles == pytest.approx(np.array(pulse["couplings"]), abs=1e-4)
 

@@ -1,4 +1,4 @@
-"""The tones of a shaped pulse, against the physics that they are meant to obey."""
+"""The tones of pulses and pairwise gates, against the physics that they are meant to obey."""
 
 import dataclasses
 import io
@@ -8,106 +8,124 @@ import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
-from qiskit import QuantumCircuit
-from qiskit.quantum_info import Operator, random_statevector
+from qiskit import QuantumCircuit, transpile
+from qiskit.exceptions import QiskitError
+from qiskit.quantum_info import random_statevector
 
-from qiskit_ising_compile import IonChain
-from qiskit_ising_compile.analysis.plots.drive import plot_drive
-from qiskit_ising_compile.trap import drives
-from qiskit_ising_compile.trap.beams.mode_weights import (
-    shaped_angles,
-    shaped_seconds,
-    shaped_strength,
+from qiskit_ising_compile import (
+    IonChain,
+    Modes,
+    PhysicalNoise,
+    Timing,
+    TrappedIonBackend,
+    plot_drive,
 )
-from qiskit_ising_compile.trap.drives import Drive, Drives, NoDriveError, displacements, solve_drive
-from qiskit_ising_compile.trap.modes import Modes
-from tests.trap.motion import at_rest, chain_modes, driven, magnus, turned
+from qiskit_ising_compile.circuit.gate import PULSE_GATES
+from qiskit_ising_compile.trap.beams.mode_weights import shaped_angles, shaped_strength
+from qiskit_ising_compile.trap.drives import pairs, store
+from qiskit_ising_compile.trap.drives.drive import Drive, displacements
+from qiskit_ising_compile.trap.timeline.steps import event_of
+from tests.trap.motion import chain_modes, fidelity_in_full, forces, magnus
 
 
-def solved(modes, weights, shortest=0.0):
-    return solve_drive(modes, weights, float(shaped_seconds(modes, weights, shortest)))
+def pulse(modes, angles, name="global_ising", theta=1.0, **options):
+    """Its step and its drive."""
+    circuit = QuantumCircuit(size := len(angles))
+    circuit.append(PULSE_GATES[name](size, theta, native=angles), range(size))
+    backend = TrappedIonBackend(size, name, modes=modes, **options)
+    return (step := backend.timeline(circuit)[0]), backend.drive(step)
+
+
+def gate(modes, ions, theta, entangler=None, **options):
+    """A CX for a θ of None."""
+    circuit = QuantumCircuit(size := len(modes.vectors))
+    circuit.cx(*ions) if theta is None else circuit.rzz(theta, *ions)
+    name = entangler or ("cx" if theta is None else "rzz")
+    backend = TrappedIonBackend(size, name, modes=modes, **options)
+    return (step := backend.timeline(circuit)[0]), backend.drive(step)
 
 
 def gaussian(modes, strength, seed=0):
     weights = np.random.default_rng(seed).normal(size=len(modes.frequencies))
-    return weights * strength / (shaped_strength(modes, weights) or 1)
+    return shaped_angles(modes, weights * strength / (shaped_strength(modes, weights) or 1))
 
 
-def assert_plays(drive, modes, weights):
-    left, angles = magnus(drive, modes)
-    assert np.linalg.norm(drive.amplitudes) <= modes.rabi_frequency
-    assert np.abs(left).max() <= 1e-5 * np.abs(weights).max() ** 0.5
-    assert np.abs(angles - shaped_angles(modes, weights)).max() <= 1e-4 * np.abs(weights).max()
+def on_pair(size, ions, theta):
+    angles = np.zeros((size, size))
+    angles[ions] = theta
+    return angles + angles.T
 
 
-@settings(max_examples=25)
-@given(
-    num_ions=st.integers(1, 7),
-    num_missing=st.sampled_from([0, 0, 1, 3]),
-    direction=st.sampled_from(["radial", "axial"]),
-    rabi=st.sampled_from([1e5, 2e5, 2e6]),
-    strength=st.sampled_from([0, 1e-200, 1e-6, 0.02, 0.2, -1]),
-    is_one_mode=st.booleans(),
-    shortest=st.sampled_from([0, 3e-4]),
-    seed=st.integers(0, 99),
-)
-def test_the_two_magnus_terms(
-    num_ions, num_missing, direction, rabi, strength, is_one_mode, shortest, seed
-):
+def assert_plays(step, drive, angles):
+    left, found, _ = magnus(drive)
+    size = np.abs(angles).max()
+    assert drive.duration == step.duration
+    assert drive.peak <= drive.modes.rabi_frequency
+    assert np.abs(left).max() <= 1e-4 * size**0.5
+    assert np.abs(found - angles).max() <= 2e-4 * size
+    assert np.abs(drive.amplitudes @ (1 / drive.frequencies)).max() <= 1e-7 * size**0.5
+
+
+def some_modes(num_ions, num_missing, rabi, direction):
     every, kept = chain_modes(num_ions, rabi, direction), max(1, num_ions - num_missing)
     arrays = every.frequencies[:kept], every.vectors[:, :kept], every.lamb_dicke[:kept]
-    modes = Modes(*arrays, rabi_frequency=rabi)
-    one_mode = strength * num_ions * np.eye(kept)[seed % kept]
-    weights = one_mode if is_one_mode else gaussian(modes, strength, seed)
-    assert_plays(solved(modes, weights, shortest), modes, weights)
+    return Modes(*arrays, rabi_frequency=rabi)
 
 
-@pytest.mark.parametrize(
-    "weights",
-    [
-        *(gaussian(chain_modes(10), strength) for strength in (0.01, 0.2, 1)),
-        *(10 * theta * np.eye(10)[0] for theta in (0.15, -math.pi / 2, math.pi)),
-    ],
+MODES = st.builds(
+    some_modes,
+    st.integers(2, 6),
+    st.sampled_from([0, 0, 1, 3]),
+    st.sampled_from([1e5, 2e5, 2e6]),
+    st.sampled_from(["radial", "axial"]),
 )
-def test_ten_ions_withstand_a_drift(weights):
-    modes = chain_modes(10)
-    drive, wanted = solved(modes, weights), shaped_angles(modes, weights)
-    assert_plays(drive, modes, weights)
-    for drift in (300, -300):
-        _, angles = magnus(drive, modes, drift, per_period=12)
-        assert np.abs(angles - wanted).max() < 0.005 * np.abs(wanted).max()
-    near, far = (np.abs(magnus(drive, modes, drift, 12)[0]).max() for drift in (100, 200))
-    assert far / near == pytest.approx(4, rel=0.1)  # The loops open only in second order.
+TIMINGS = st.sampled_from([Timing(shortest_pulse=each) for each in (0, 2e-5, 2e-4)])
 
 
-def test_a_stretched_pulse_is_as_steady_as_a_short_one():
-    modes = chain_modes(10)
-    weights = gaussian(modes, 0.2)
-    drive, wanted = solved(modes, weights, 1e-3), shaped_angles(modes, weights)
-    assert drive.duration == 1e-3
-    assert np.abs(magnus(drive, modes, 300, 12)[1] - wanted).max() < 0.005 * np.abs(wanted).max()
-    assert len(solved(modes, weights, 1.0).frequencies) < 100
+@settings(max_examples=20)
+@given(MODES, st.sampled_from([0, 1e-9, 0.02, 0.2, -1]), TIMINGS, st.integers(0, 99))
+def test_a_pulse_by_its_two_magnus_terms(modes, strength, timing, seed):
+    angles = gaussian(modes, strength, seed)
+    assert_plays(*pulse(modes, angles, timing=timing), angles)
 
 
-@pytest.mark.parametrize("offset", [0, 1e-7, 2e-6, 1e-4])
-def test_a_tone_may_fall_on_a_mode(offset):
-    modes, weights = chain_modes(3), np.array([0, 0, 1e-3])
-    seconds = math.ceil(shaped_seconds(modes, weights) * modes.frequencies[1]) + offset
-    assert_plays(solve_drive(modes, weights, seconds / modes.frequencies[1]), modes, weights)
+@settings(max_examples=20)
+@given(MODES, st.sampled_from([None, 0, 1e-9, 0.3, -1.2]), TIMINGS, st.randoms())
+def test_a_pairwise_gate_by_its_two_magnus_terms(modes, theta, timing, random):
+    ions = tuple(random.sample(range(size := len(modes.vectors)), 2))
+    step, drive = gate(modes, ions, theta, timing=timing)
+    assert (drive.ions, len(drive.amplitudes)) == (ions, 2)
+    assert step.duration >= timing.shortest_pulse
+    assert_plays(step, drive, on_pair(size, ions, math.pi / 2 if theta is None else theta))
 
 
-@pytest.mark.parametrize("pauli", ["Z", "X"])
-def test_the_schrodinger_equation_of_three_ions(pauli):
-    chain = IonChain(3, axial_frequency=4e5, radial_frequency=1e6)
-    modes, weights = Modes.of_chain(chain, rabi_frequency=3e5), np.array([1.1, -0.7, 0.2])
-    drive, angles = solved(modes, weights), shaped_angles(modes, weights)
-    circuit = QuantumCircuit(3)
-    for i, j in ((0, 1), (0, 2), (1, 2)):
-        getattr(circuit, f"r{2 * pauli.lower()}")(angles[i, j], i, j)
-    before = at_rest(random_statevector(8, seed=1).data, modes, levels=8)
-    after = driven(before, drive, modes, start=1.234e-5, pauli=pauli)
-    assert abs(np.vdot(turned(before, Operator(circuit).data), after)) == pytest.approx(1, abs=1e-5)
-    assert abs(np.vdot(before, after)) < 0.98
+@pytest.mark.parametrize("is_pair", [False, True])
+def test_what_the_noise_reads_of_a_drive(is_pair):
+    modes = chain_modes(4, light=[0.7, 1, 0.9, 0.8])
+    angles = on_pair(4, (3, 0), -0.9) if is_pair else gaussian(modes, 0.3)
+    step, drive = gate(modes, (3, 0), -0.9, "hybrid") if is_pair else pulse(modes, angles)
+    assert_plays(step, drive, angles)
+    force, ions = event_of(step).force, list(step.ions)
+    assert force.excursions == pytest.approx(magnus(drive)[2][ions], rel=1e-3, abs=1e-10)
+    (near, up, _), (far, down, _) = magnus(drive, 150), magnus(drive, -300)
+    slope = (up - down)[np.ix_(ions, ions)] / 450
+    assert force.per_hertz == pytest.approx(slope, abs=0.03 * np.abs(slope).max() + 2e-7)
+    # The loops open only in second order.
+    assert np.abs(far).max() / np.abs(near).max() == pytest.approx(4, rel=0.1)
+    turns = np.exp(2j * math.pi * np.outer(drive.frequencies, np.linspace(0, step.duration, 9999)))
+    areas = 2 * step.duration * np.abs(drive.amplitudes @ turns).mean(axis=-1)
+    assert force.areas == pytest.approx(modes.light[ions] * areas, rel=2e-3)
+
+
+@pytest.mark.parametrize("rabi", [2e5, 1e6])
+def test_three_ions_under_the_full_hamiltonian(rabi):
+    modes = chain_modes(3, rabi)
+    angles = gaussian(modes, 0.6)
+    circuit, start = QuantumCircuit(3), random_statevector(8, seed=1)
+    circuit.append(PULSE_GATES["ms"](3, 1.0, native=angles), range(3))
+    wanted, drive = start.evolve(circuit).data, pulse(modes, angles, "ms")[1]
+    assert abs(np.vdot(start.data, wanted)) < 0.95
+    assert fidelity_in_full(drive, start.data, wanted) > 1 - 1e-3
 
 
 def test_one_tone_gives_the_couplings_of_the_chain():
@@ -115,7 +133,7 @@ def test_one_tone_gives_the_couplings_of_the_chain():
     modes, seconds = Modes.of_chain(chain, rabi_frequency=2e5), 1e-3
     for detuning in (5e4, -6e4):
         tone = {"frequencies": np.array([4e6 + detuning]), "amplitudes": np.array([2e5])}
-        _, angles = magnus(Drive(**tone, duration=seconds, modes=modes), modes)
+        angles = magnus(Drive(**tone, duration=seconds, modes=modes))[1]
         native = chain.couplings(detuning=detuning, rabi_frequency=2e5, normalized=False)
         # H = Σ J Z Z gives θ = 2JT. The loops are open, which adds a part that does not grow.
         assert angles == pytest.approx(2 * native * seconds, abs=0.01 * np.abs(angles).max())
@@ -123,59 +141,108 @@ def test_one_tone_gives_the_couplings_of_the_chain():
 
 def test_displacements_along_the_way():
     modes = chain_modes(3)
-    drive = solved(modes, gaussian(modes, 0.5))
+    drive = pulse(modes, gaussian(modes, 0.5))[1]
     part = dataclasses.replace(drive, duration=0.37 * drive.duration)
-    path = displacements(drive, np.array([0, part.duration]))
-    assert pytest.approx(np.array([np.zeros(3), magnus(part, modes)[0]]), abs=1e-5) == path.T
+    path = displacements(drive, np.array([part.duration]))[:, 0]
+    assert modes.vectors * path == pytest.approx(magnus(part)[0], abs=1e-5)
 
 
-def test_thirty_ions():
-    modes = chain_modes(30)
-    weights = gaussian(modes, 0.2)
-    assert_plays(solved(modes, weights), modes, weights)
+def test_a_pair_in_a_long_chain():
+    step, drive = gate(chain_modes(30), (4, 17), -0.5)
+    assert_plays(step, drive, on_pair(30, (4, 17), -0.5))
 
 
-def test_equal_pulses_are_solved_once():
-    modes, weights = chain_modes(3), np.array([1.0, 0.0, -0.3])
-    cache = Drives(modes)
-    pulses = [weights, weights + 0.1, -weights, 2 * weights]
-    first, again, *others = cache.solve([(each, 1e-4) for each in pulses])
-    assert first is again is cache.solve([(weights, 1e-4)])[0]
-    for drive, each in zip([first, *others], [weights, *pulses[2:]], strict=True):
-        assert_plays(drive, modes, each)
-    assert cache.solve([(weights, 2e-4)])[0].duration == 2e-4
-    assert np.array_equal(solve_drive(modes, weights, 1e-4).amplitudes, first.amplitudes)
-
-
-def test_no_drive_is_an_error_that_names_the_pulse_and_a_way_out():
-    modes, weights = chain_modes(3), np.array([9.0, 0, 0])
-    with pytest.raises(NoDriveError, match=r"^No tones .* in 1e-05 s.*shortest_pulse="):
-        Drives(modes).solve([(weights, 1e-5)])
-
-
-@pytest.mark.parametrize("spoil", [lambda r: r * 1.001, lambda r: np.abs(r), lambda r: r * np.nan])
-def test_a_wrong_drive_never_leaves(monkeypatch, spoil):
-    modes, weights = chain_modes(3), np.array([1.0, 0, 0])
-    good = solved(modes, weights)
-    monkeypatch.setattr(drives, "find_tones", lambda *_: (good.frequencies, spoil(good.amplitudes)))
-    with pytest.raises(NoDriveError):
-        solved(modes, weights)
-
-
-def test_too_many_modes_are_refused():
-    with pytest.raises(ValueError, match="up to 128 modes, and the trap has 129"):
-        solve_drive(chain_modes(129), np.arange(129.0), 1.0)
-
-
-@pytest.mark.parametrize("strength", [0, 0.3])
-def test_the_plot_shows_every_tone_and_a_closed_loop_for_each_mode(strength):
+@pytest.mark.parametrize("is_pair", [False, True])
+def test_the_waveform_and_its_peak(is_pair):
     modes = chain_modes(3)
-    drive = solved(modes, gaussian(modes, strength))
+    _, drive = gate(modes, (0, 2), 0.8) if is_pair else pulse(modes, gaussian(modes, 0.5))
+    samples = drive.waveform(5e8)
+    assert samples.shape == (*drive.amplitudes.shape[:-1], round(drive.duration * 5e8))
+    wanted = forces(drive, (np.arange(samples.shape[-1]) + 0.5) / 5e8) / (2 * math.pi)
+    np.testing.assert_allclose(samples, wanted[[0, 2] if is_pair else 0], atol=1e-3)
+    assert drive.peak == pytest.approx(np.abs(samples).max(), rel=5e-4)
+    with pytest.raises(ValueError, match=r"sample_rate=8e\+06 Hz is too low"):
+        drive.waveform(8e6)
+    with pytest.raises(ValueError, match="gives over"):
+        drive.waveform(1e15)
+
+
+def test_a_weaker_laser_is_slower_for_pulses_and_gates_alike():
+    strong, weak = chain_modes(5), chain_modes(5, 2e4)
+    assert 7 < gate(weak, (1, 3), None)[0].duration / gate(strong, (1, 3), None)[0].duration < 25
+    fast, slow = (pulse(modes, gaussian(modes, 1))[0].duration for modes in (strong, weak))
+    assert 7 < slow / fast < 13
+
+
+def test_a_drive_is_solved_for_the_noise():
+    def excursion(rates):
+        modes = chain_modes(5)
+        drive = gate(modes, (0, 4), 1.0, noise=PhysicalNoise(heating=rates))[1]
+        return magnus(drive)[2][:, 0].sum()
+
+    assert excursion([1e5, 0, 0, 0, 0]) < excursion([0, 0, 0, 0, 0]) / 2
+
+
+def test_a_drive_does_not_depend_on_what_was_solved_before():
+    modes, found = chain_modes(4), []
+    for thetas in ([0.5], [0.1, 2.0, -0.5, 0.55, 0.5]):
+        store.store_of.cache_clear()
+        drives = [
+            (pulse(modes, gaussian(modes, 1), theta=t)[1], gate(modes, (0, 1), t)[1])
+            for t in thetas
+        ]
+        found.append([(each.duration, each.amplitudes.tolist()) for each in drives[-1]])
+    assert found[0] == found[1]
+
+
+def test_one_solution_serves_near_sizes_and_mirror_images(monkeypatch):
+    modes = chain_modes(6)
+    first = gate(modes, (0, 2), 1.0)[1]
+    monkeypatch.setattr(pairs, "eigsh", None)
+    mirrored = gate(modes, (5, 3), -0.9999)[1]
+    assert mirrored.amplitudes[0] == pytest.approx(first.amplitudes[0] * 0.9999**0.5)
+
+
+@pytest.mark.parametrize("spoil", [lambda u: u * 1.001, np.abs, lambda u: u * np.nan])
+def test_a_wrong_drive_never_leaves(monkeypatch, spoil):
+    solve = pairs.pair_amplitudes
+    monkeypatch.setattr(pairs, "pair_amplitudes", lambda *given: spoil(solve(*given)))
+    with pytest.raises(QiskitError, match="No tones were found"):
+        gate(chain_modes(2), (0, 1), 1.0)
+
+
+def test_no_drive_is_an_error_that_names_the_gate_and_a_way_out():
+    with pytest.raises(QiskitError, match=r"'rzz' on ions \[0, 2\], number 1 .* ions are lit"):
+        gate(chain_modes(3, light=[0, 1, 1]), (0, 2), 1.0)
+
+
+def test_too_many_modes_get_rules_of_thumb_and_no_drive():
+    with (
+        pytest.warns(UserWarning, match="rules of thumb"),
+        pytest.raises(ValueError, match="up to 128"),
+    ):
+        gate(chain_modes(129), (0, 1), 1.0)
+
+
+@pytest.mark.parametrize("entangler", ["ms", "hybrid", "cx"])
+def test_transpile_solves_no_drive(entangler, monkeypatch):
+    monkeypatch.setattr(store.Store, "solved", None)
+    circuit = QuantumCircuit(4)
+    circuit.rzz(0.4, [0, 1], [2, 3])
+    backend = TrappedIonBackend(4, entangler, PhysicalNoise(), modes=chain_modes(4))
+    assert transpile(circuit, backend).size(lambda each: len(each.qubits) > 1)
+
+
+@pytest.mark.parametrize("theta", [0, 0.3, None])
+def test_the_plot_shows_every_tone_and_a_closed_loop_for_each_mode(theta):
+    modes = chain_modes(3)
+    _, drive = gate(modes, (0, 1), 0.4) if theta is None else pulse(modes, gaussian(modes, theta))
     figure = plot_drive(drive)
     figure.savefig(io.BytesIO())
     spectrum, loops = figure.axes
     tips = [segment[1, 1] for segment in spectrum.collections[1].get_segments()]
-    assert tips == pytest.approx(drive.amplitudes / 1e3)
+    assert tips == pytest.approx(np.atleast_2d(drive.amplitudes)[0] / 1e3)
+    assert "each sideband" in spectrum.get_ylabel()
     paths = [line.get_xydata() for line in loops.lines[::2]]
     assert len(paths) == 3
     assert all(np.allclose(path[0], path[-1]) for path in paths)

@@ -1,7 +1,6 @@
 """A trap's modes, and the angles, strength and duration that weights on them give."""
 
 import copy
-import itertools
 import math
 import pickle
 
@@ -14,7 +13,6 @@ from qiskit_ising_compile import IonChain
 from qiskit_ising_compile.trap.beams.mode_weights import (
     free_groups,
     shaped_angles,
-    shaped_seconds,
     shaped_strength,
     weights_of,
 )
@@ -156,24 +154,7 @@ def test_free_groups_are_all_the_freedom_there_is():
     assert weights == pytest.approx([-1, 1, -0.5, 0.5])
 
 
-def test_strength_and_duration_depend_on_the_angles_alone():
+def test_strength_depends_on_the_angles_alone():
     modes, weights = chain_modes(6), np.random.default_rng(0).normal(size=(5, 6))
-    for measure in (shaped_strength, shaped_seconds):
-        assert measure(modes, weights) == pytest.approx([measure(modes, 3 - w) for w in weights])
-
-
-def test_a_stronger_laser_gives_a_shorter_pulse_down_to_the_shortest():
-    weights = 20 * np.random.default_rng(0).normal(size=10)
-    slow, fast = (shaped_seconds(chain_modes(10, rabi), weights) for rabi in (1e5, 2e5))
-    assert slow / fast == pytest.approx(2, rel=0.01)
-    assert shaped_seconds(chain_modes(10), weights, 0.5) == pytest.approx(0.5)
-
-
-def test_spread_weights_never_take_longer_than_the_plain_rule():
-    for num_ions, scale in itertools.product((2, 3, 10, 30), (0, 0.1, 0.5, 1, 10)):
-        modes = chain_modes(num_ions)
-        weights = scale * np.random.default_rng(0).normal(size=(50, num_ions))
-        sizes = np.abs(weights - np.median(weights, axis=1)[:, None])
-        power = (sizes / (2 * math.pi * modes.lamb_dicke**2)).sum(axis=1)
-        plain = np.maximum(3 / -np.diff(modes.frequencies).max(), 2.25 * np.sqrt(power) / 2e5)
-        assert (shaped_seconds(modes, weights) <= plain * (1 + 1e-12)).all()
+    wanted = [shaped_strength(modes, 3 - each) for each in weights]
+    assert shaped_strength(modes, weights) == pytest.approx(wanted)

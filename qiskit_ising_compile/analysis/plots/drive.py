@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 
 from ...plot_style import BLUE, DARK, LIGHT, ORANGE, new_figure
-from ...trap.drives import Drive, displacements
+from ...trap.drives.drive import Drive, displacements
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,7 +21,8 @@ _NUM_TIMES = 2000
 def plot_drive(drive: Drive) -> Figure:
     """The result of ``backend.drive``: its spectrum over the modes, and each mode's phase space.
 
-    A loop is the displacement α_m(t) for ``Σ_i b_im σ_i = 1``. It starts and ends at the dot, and
+    A loop is the displacement α_m(t) for ``Σ_i b_im σ_i = 1``, under the first beam. It
+    starts and ends at the dot, and
     all loops have one scale.
     """
     if not isinstance(drive, Drive):
@@ -42,12 +43,14 @@ def _draw_spectrum(axes: Axes, drive: Drive) -> None:
     across = axes.get_xaxis_transform()
     axes.vlines(modes, 0, 1, ORANGE, "dashed", label="modes", alpha=0.6, lw=0.8, transform=across)
     width = float(np.clip(200 / (1 + len(drive.frequencies)), 0.7, 2.5))
-    axes.vlines(drive.frequencies / 1e6, 0, drive.amplitudes / 1e3, BLUE, label="tones", lw=width)
+    first = np.atleast_2d(drive.amplitudes)[0]
+    label = f"tones on ion {drive.ions[0]}" if drive.ions else "tones"
+    axes.vlines(drive.frequencies / 1e6, 0, first / 1e3, BLUE, label=label, lw=width)
     axes.axhline(0, color=DARK, linewidth=0.6)
-    axes.set(xlabel="frequency (MHz)", ylabel="amplitude (kHz)")
+    axes.set(xlabel="frequency (MHz)", ylabel="Rabi frequency of\neach sideband (kHz)")
     axes.set_title(
-        f"{len(drive.frequencies):,} tones for {drive.duration * 1e6:,.0f} µs, at "
-        f"{np.linalg.norm(drive.amplitudes) / 1e3:.4g} of {drive.modes.rabi_frequency / 1e3:g} kHz",
+        f"{len(drive.frequencies):,} tones for {drive.duration * 1e6:,.0f} µs, with a peak of "
+        f"{drive.peak / 1e3:.3g} of {drive.modes.rabi_frequency / 1e3:g} kHz",
         loc="left",
         fontsize=10,
     )
@@ -57,6 +60,7 @@ def _draw_spectrum(axes: Axes, drive: Drive) -> None:
 def _draw_loops(axes: Axes, drive: Drive, num_columns: int) -> None:
     """All in one pair of axes, as a hundred of them would take seconds to lay out."""
     paths = displacements(drive, np.linspace(0, drive.duration, _NUM_TIMES))
+    paths = paths[0] if drive.ions else paths
     radius = float(np.abs(paths).max())
     circle = np.exp(2j * np.pi * np.linspace(0, 1, 60))
     for place, mode in enumerate(np.argsort(drive.modes.frequencies)):

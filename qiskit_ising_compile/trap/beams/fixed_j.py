@@ -1,6 +1,5 @@
 """Beams of one tone. Other kinds replace what they do differently."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import Any
 
@@ -9,8 +8,8 @@ import numpy as np
 from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE
 from ...circuit.interaction import Interaction
-from ..drives import Drive
-from ..events import Entangling
+from ..drives.drive import Drive
+from ..events import Entangling, Force
 from ..timing import Timing
 
 Sizes = Floats | float
@@ -34,7 +33,7 @@ class Beams:
         return sizes / FULL_ANGLE
 
     def seconds(self, sizes: Sizes, couplings: Floats) -> Any:
-        """How long pulses of this J last."""
+        """How long pulses of this J last. Where they need a drive, this is a rule of thumb."""
         needed = sizes / FULL_ANGLE * self.seconds_per_strength
         return np.maximum(needed, self.timing.shortest_pulse)
 
@@ -50,7 +49,18 @@ class Beams:
         """What a report or a table gives as the shape of a pulse: a weight for each mode."""
         return np.zeros(0)
 
-    def drives(self, events: Sequence[Entangling]) -> list[Drive]:
+    def force(self, size: float, couplings: Floats) -> Force | None:
+        """Of a pulse, by a rule of thumb."""
+        return None
+
+    def pair_force(self, size: float) -> Force | None:
+        return None
+
+    def driven(self, event: Entangling) -> Entangling:
+        """With the duration and the force of its real drive."""
+        return event
+
+    def drive(self, event: Entangling) -> Drive:
         raise ValueError(
             "Only a trap with modes has drives. Give TrappedIonBackend modes=Modes(...)."
         )

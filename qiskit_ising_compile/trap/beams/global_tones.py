@@ -1,6 +1,6 @@
 """Global beams with several tones, which give each mode of the ions' motion a weight."""
 
-from collections.abc import Sequence
+import math
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
@@ -8,20 +8,16 @@ from typing import Any
 import numpy as np
 
 from ...basics import Floats
-from ..drives import Drive, Drives
-from ..events import Entangling
-from ..modes import Modes
-from .fixed_j import Beams, Sizes
-from .mode_weights import shaped_seconds, shaped_strength, weights_of
+from ..drives.store import Order
+from ..events import Entangling, Force
+from .fixed_j import Sizes
+from .mode_weights import resolving_seconds, shaped_strength, weights_of
+from .on_modes import OnModes
 
 
 @dataclass(frozen=True, eq=False)
-class GlobalTones(Beams):
+class GlobalTones(OnModes):
     """The interaction's own J is uniform, which takes a centre-of-mass mode."""
-
-    modes: Modes
-
-    can_shape = True
 
     def plays(self, couplings: Floats) -> bool:
         return self._weights(couplings) is not None
@@ -30,17 +26,49 @@ class GlobalTones(Beams):
         return sizes * shaped_strength(self.modes, self.weights(couplings))
 
     def seconds(self, sizes: Sizes, couplings: Floats) -> Any:
-        weights = np.multiply.outer(sizes, self.weights(couplings))
-        return shaped_seconds(self.modes, weights, self.timing.shortest_pulse)
+        for_light = self._amplitude(sizes, couplings) * 1.5 / self.modes.peak_limit
+        return np.maximum(for_light, self._shortest)
+
+    @property
+    def seconds_per_strength(self) -> float:
+        return float(self.seconds(math.pi / 2, self.interaction.couplings)) - self._shortest
+
+    def force(self, size: float, couplings: Floats) -> Force:
+        weights, light = size * np.abs(self.weights(couplings)), self.modes.light
+        excursions = self.modes.lit**2 * weights * self.seconds(size, couplings) / 20
+        return Force(self.modes, 1.6 * light * self._amplitude(size, couplings), excursions)
 
     def weights(self, couplings: Floats) -> Floats:
         """Zeros if no weights give this J."""
         weights = self._weights(couplings)
         return 0 * self.modes.frequencies if weights is None else weights
 
-    def drives(self, events: Sequence[Entangling]) -> list[Drive]:
-        weights = [(each.theta * self.weights(each.couplings), each.seconds) for each in events]
-        return self._drives.solve(weights)
+    def order(self, pulse: Entangling) -> Order:
+        from ..drives.weights import global_amplitudes
+
+        weights = pulse.theta * self.weights(pulse.couplings)
+        size = float(np.abs(weights).max())
+        guess = float(self.seconds(abs(pulse.theta), pulse.couplings))
+        angles, tuned_to = (
+            pulse.theta / size * pulse.couplings,
+            2.0 ** max(math.ceil(math.log2(size) - 1e-9), -6),
+        )
+        return Order(
+            global_amplitudes, weights / size, angles, size, None, guess, self._shortest, tuned_to
+        )
+
+    def _amplitude(self, sizes: Sizes, couplings: Floats) -> Any:
+        """Roughly, its root mean square times T. A tone 2/T off a mode needs ``u² = c/πη²``.
+
+        The factors that this is used with are fitted to drives, as benchmarks/drives.py shows.
+        """
+        return np.sqrt(
+            sizes * (np.abs(self.weights(couplings)) @ self.modes.lamb_dicke**-2) / math.pi
+        )
+
+    @cached_property
+    def _shortest(self) -> float:
+        return max(resolving_seconds(self.modes), self.timing.shortest_pulse)
 
     def _weights(self, couplings: Floats) -> Floats | None:
         is_plain = couplings is self.interaction.couplings
@@ -49,7 +77,3 @@ class GlobalTones(Beams):
     @cached_property
     def _plain_weights(self) -> Floats | None:
         return weights_of(self.modes, self.interaction.couplings)
-
-    @cached_property
-    def _drives(self) -> Drives:
-        return Drives(self.modes)

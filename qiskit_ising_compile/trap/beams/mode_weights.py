@@ -1,9 +1,8 @@
-"""What a shaped pulse is, from the weight c_m that it gives each mode: angles, strength, duration.
+"""What a shaped pulse is, from the weight c_m that it gives each mode: its angles and strength.
 
 The last axis of ``weights`` runs over the modes. Any axes before it run over pulses.
 """
 
-import math
 from dataclasses import dataclass
 from functools import lru_cache
 
@@ -59,56 +58,14 @@ def shaped_strength(modes: Modes, weights: Floats) -> Floats:
     return np.abs(weakest(modes, weights)).sum(axis=-1) / len(modes.vectors) / FULL_ANGLE
 
 
-def shaped_seconds(modes: Modes, weights: Floats, shortest_pulse: float = 0.0) -> Floats:
-    """How long a pulse lasts. Its drive need not be solved for that.
+def resolving_seconds(modes: Modes) -> float:
+    """A pulse of length T has tones 1/T apart, and enough of them must fit between the modes.
 
-    Two things take time, and the pulse lasts the cube root of the sum of their cubes. A pulse of
-    length T has tones 1/T apart, and enough of them must fit between the modes. On a chain's radial
-    modes that takes about 2.3/g, with g the least gap. And beams of Rabi frequency Ω must supply
-    the power: that takes ``1.55 √(least_power / 2) / Ω``, which leaves a tenth to spare.
-
-    The pulse is cut to ``max(3/g, 2.25 √(Σ_m p_m |c_m − median c|) / Ω)`` if that is less, unless
-    too few tones fit by then, or the weight lies on so few modes that the power runs short.
-    The constants are measured, and benchmarks/drives.py has the margin that they leave.
+    A mode sets four conditions on the tones, and a short run of modes borrows from those around it.
     """
-    analysis, rabi = _analysis(modes), modes.rabi_frequency
-    for_tones = analysis.resolving_seconds
-    for_power = 1.55 * np.sqrt(least_power(modes, weights) / 2) / rabi
-    cut = 2.25 * np.sqrt(np.abs(weakest(modes, weights)) @ power_per_weight(modes)) / rabi
-    # A cut that falls short of the time for power by some factor exceeds it by that factor instead.
-    cut = np.maximum(cut, for_power**2 / np.where(cut > 0, cut, 1.0))
-    cut = np.maximum(cut, max(3 / analysis.least_gap, for_tones))
-    return np.maximum(np.minimum(np.cbrt(for_tones**3 + for_power**3), cut), shortest_pulse)
-
-
-def power_per_weight(modes: Modes) -> Floats:
-    """``p_m = 1 / 2πη_m²``.
-
-    Power is ``Σ_k (amplitude_k T)²`` here. A tone d/T above a mode needs the power ``p_m c d`` to
-    give it the weight c.
-    """
-    return 1 / (2 * math.pi * modes.lamb_dicke**2)
-
-
-def least_power(modes: Modes, weights: Floats) -> Floats:
-    """``2 √(Σ_m p_m · Σ_m p_m c_m²)``: about the power of a drive that withstands a drift.
-
-    A drift raises a weight at the rate c/d. That changes no angle if every mode has the same rate
-    λ, so even a mode without a weight must be driven. Mode m then takes the power ``p_m c_m²/λ``
-    for its weight and ``p_m λ`` for its rate, and the best λ gives the formula.
-    """
-    prices = power_per_weight(modes)
-    return 2 * np.sqrt(prices.sum() * (centred(modes, weights) ** 2 @ prices))
-
-
-def centred(modes: Modes, weights: Floats) -> Floats:
-    """The weights with the same angles and the least ``Σ_m p_m c_m²``."""
-    shifted, prices = weakest(modes, weights), power_per_weight(modes)
-    for group in free_groups(modes):
-        shifted[..., group] -= (shifted[..., group] @ prices[group] / prices[group].sum())[
-            ..., None
-        ]
-    return shifted
+    ladder = np.sort(np.append(modes.frequencies, 0))  # No tone lies below 0 Hz.
+    runs = [(4.2 * j - 3.1) / (ladder[j:] - ladder[:-j]).min() for j in range(1, len(ladder))]
+    return max(2.3 / np.diff(ladder).min(), *runs)
 
 
 @dataclass(frozen=True)
@@ -116,8 +73,6 @@ class _Analysis:
     groups: tuple[Indices, ...]
     inverse_gram: Floats
     """Of the map from weights to angles."""
-    least_gap: float
-    resolving_seconds: float
 
 
 @lru_cache(maxsize=16)
@@ -132,11 +87,5 @@ def _analysis(modes: Modes) -> _Analysis:
     gram = np.eye(len(set_of)) - squares.T @ squares
     for group in groups:
         gram[np.ix_(group, group)] += 1 / len(group)  # This fills the null space.
-
-    # No tone lies below 0 Hz, which thus counts as a neighbour.
-    ladder = np.sort(np.append(modes.frequencies, 0))
-    least_gap = float(np.diff(ladder).min())
-    # A mode sets four conditions on the tones. A short run of modes borrows from those around it.
-    runs = [(4.2 * j - 3.1) / (ladder[j:] - ladder[:-j]).min() for j in range(1, len(ladder))]
     inverse = np.linalg.pinv(gram, hermitian=True).astype(float)
-    return _Analysis(groups, inverse, least_gap, max(2.3 / least_gap, *runs))
+    return _Analysis(groups, inverse)

@@ -28,6 +28,7 @@ _UNITS = {
     **dict.fromkeys((*_TIMES, "measure", "reset", "t2"), "s"),
     **dict.fromkeys(("angle", "phase", "couplings", "global_phase", "gammas", "betas"), "rad"),
     **dict.fromkeys(("frequencies", "amplitudes", "rabi_frequency", "detuning"), "Hz"),
+    **{"mode_drift": "Hz", "heating": "quanta/s"},
     "miss": "rad^2",
 }
 _MEANINGS = {
@@ -45,8 +46,11 @@ _MEANINGS = {
 }
 _DRIVE = (
     "f(t) = 2 pi sum_k amplitudes[k] sin(2 pi frequencies[k] t), with t from the step's start. "
-    "H/hbar = f(t) sum_{j,m} lamb_dicke[m] vectors[j][m] P_j (a_m exp(-2 pi i nu_m t) + h.c.), "
-    "where nu is the frequencies of trap.modes, and P is X for ms and Z for global_ising."
+    "With ions = null one f lights all ions, and else each of ions has a row of amplitudes. "
+    "A tone is a red and a blue sideband, and EACH has the carrier Rabi frequency amplitudes[k]. "
+    "H/hbar = sum_{j,m} light[j] f_j(t) lamb_dicke[m] vectors[j][m] P_j (a_m exp(-2 pi i nu_m t) "
+    "+ h.c.), where nu is the frequencies of trap.modes, and P is X for ms and otherwise Z. "
+    "The drive of a cx gives rzz(pi/2), which needs single-ion gates to be a cx."
 )
 _QAOA = (
     "H on every qubit, and for each layer exp(-i gamma/2 C) and then exp(-i beta X) on every "
@@ -96,20 +100,22 @@ def _document(
     rows = [_row(step) for step in steps]
     meanings = {step.name: _MEANINGS[step.name] for step in steps}
     events = ((row, event_of(step)) for row, step in zip(rows, steps, strict=True))
-    pulses = [(row, event) for row, event in events if event and event.is_pulse]
-    for row, event in pulses:
-        row["couplings"] = (event.theta * event.couplings + 0.0).tolist()
-    if trap.beams.can_shape:
-        meanings["drive"] = _DRIVE
-        drives = trap.beams.drives([event for _, event in pulses])
-        for (row, _), drive in zip(pulses, drives, strict=True):
+    for row, event in events:
+        if event and event.is_pulse:
+            row["couplings"] = (event.theta * event.couplings + 0.0).tolist()
+        if event and trap.beams.can_shape:
+            meanings["drive"], drive = _DRIVE, trap.beams.drive(event)
             tones = {"frequencies": drive.frequencies, "amplitudes": drive.amplitudes}
-            row["drive"] = {name: values.tolist() for name, values in tones.items()}
+            row["drive"] = {"ions": drive.ions} | {
+                key: each.tolist() for key, each in tones.items()
+            }
     if qaoa := circuit.metadata.get(_QAOA_KEY):
         meanings["qaoa"] = _QAOA
+    # A reader of version 2 knows only global beams that light all ions alike.
+    has_rows = any(np.ndim(row.get("drive", {}).get("ions")) for row in rows)
     return {
         "format": "qiskit-ising-compile/timeline",
-        "version": 2,
+        "version": 3 if has_rows or (trap.modes and (trap.modes.light != 1).any()) else 2,
         "units": _UNITS,
         "meanings": meanings,
         "notes": ["Ions count from 0. Play steps that start together in their order.", *notes],
@@ -125,5 +131,5 @@ def _document(
     }
 
 
-def _row(step: Step) -> dict[str, object]:
+def _row(step: Step) -> dict[str, Any]:
     return {column: getattr(step, column) for column in _COLUMNS}
