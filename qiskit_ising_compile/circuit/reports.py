@@ -58,8 +58,8 @@ class BlockReport:
     miss: float | str = 0.0
     """Σ_{i<j} (built − wanted)² in rad², at the values that the circuit is bound to."""
     weights: Floats | None = None
-    """On a trap with modes, a row for each pulse and a column for each mode. With b the modes'
-    vectors, pulse p has ``J_ij = Σ_m weights[p, m] b_im b_jm``."""
+    """On a trap with modes, a row for each pulse and a column for each mode. With b the array
+    ``modes.lit``, pulse p has ``J_ij = Σ_m weights[p, m] b_im b_jm``."""
 
     @property
     def num_pulses(self) -> int:

@@ -102,8 +102,8 @@ class TrappedIonBackend(BackendV2):
 
     @property
     def native(self) -> Floats | None:
-        """J, or None if it is uniform."""
-        native = self._trap.native
+        """The J of a plain pulse, or None if it is 1 on all pairs."""
+        native = self._trap.interaction.native
         return None if native is None else native.copy()
 
     @property

@@ -72,7 +72,7 @@ def rotation_coupling(trap: Trap, choices: Choices) -> float:
     """
     if not (choices.rotations and trap.has_plain_pulses) or choices.search.get("echo"):
         return 0.0
-    if (uniform := uniform_coupling(trap.native)) is not None:
+    if (uniform := uniform_coupling(trap.interaction.native)) is not None:
         return uniform
     values = trap.interaction.couplings[np.triu_indices(trap.num_ions, 1)]
     mean = float(values.mean())
@@ -117,14 +117,13 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
         )
     elif choices.rotations and not has_rotations:
         yield (
-            "rotations=True cannot act: it needs the same J on all pairs, so flips play every "
-            "block. A J that is nearly uniform serves with approximate=True and noise."
+            "rotations=True cannot act: it needs the same J on all pairs, and so the same light on "
+            "all ions. Flips play every block. A J that is nearly uniform serves with "
+            "approximate=True and noise."
         )
-    is_uniform = uniform_coupling(trap.native) is not None
-    if choices.place and trap.beams.can_shape:
-        yield "place=True cannot act with modes, whose pulses have no fixed J. Leave it out."
-    elif choices.place and is_uniform:
-        yield "place=True cannot act: J is uniform, so all ions are alike. Give your J as native."
+    is_uniform = uniform_coupling(trap.interaction.native) is not None
+    if choices.place and is_uniform:
+        yield "place=True cannot act: J is uniform, so all ions are alike. Give native or light."
     can_drop = trap.pair_gate or (not is_uniform and has_rotations) or has_gaps(trap)
     if choices.approximate and not prices_miss(trap, choices):
         yield "approximate=True cannot act: no pulse or flip errs under this noise. Leave it out."
@@ -145,5 +144,5 @@ def uniform_coupling(native: Floats | None) -> float | None:
 
 def has_gaps(trap: Trap) -> bool:
     """Whether J is zero on some pair."""
-    native = trap.native
+    native = trap.interaction.native
     return native is not None and int(np.count_nonzero(native)) < native.size - len(native)

@@ -45,7 +45,7 @@ def ways(trap: Trap, choices: Choices, circuit: QuantumCircuit, keeps_folds: boo
     # An objective that prices the miss is no permission, so it is never left unused.
     may_miss = prices_miss(trap, choices) and getattr(choices.objective, "miss", None) is None
     # A circuit's own pulses were made for the very ions that they are on.
-    may_place = choices.place and not has_pulses and not uniform_coupling(trap.native)
+    may_place = choices.place and not has_pulses and not uniform_coupling(trap.interaction.native)
     uses = ([True, False] if may else [False] for may in (choices.rotations, may_miss, may_place))
     for (rotations, approximate, place), each in product(product(*uses), traps):
         own = replace(choices, approximate=approximate, place=place, rotations=rotations)

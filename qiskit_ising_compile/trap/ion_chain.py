@@ -24,6 +24,9 @@ _ON_A_MODE = 1e-6
 _LEAST, _MOST = 1e-12, 1e15
 """Far outside any trap, in any unit. Within them, no product in the formula for J overflows."""
 _FAR = 10
+LEAST_HERTZ, LEAST_TOP_MODE = 1e3, 2e4
+"""Below any trap's axial or Rabi frequency, and below its highest mode. In kHz they would be 1 MHz
+and 20 MHz, so a usual frequency that is given in kHz or MHz falls short of them."""
 
 
 class IonChain:
@@ -36,7 +39,7 @@ class IonChain:
         species: A name such as ``"171Yb+"`` or ``"40Ca+"``, or a mass in atomic units.
 
     Raises:
-        ValueError: If the chain would buckle into a zigzag.
+        ValueError: If the chain would buckle into a zigzag, or a frequency is too low to be in Hz.
     """
 
     def __init__(
@@ -58,7 +61,9 @@ class IonChain:
         check_positive(
             axial_frequency=axial_frequency, radial_frequency=radial_frequency, species=species
         )
-        self._mass = species * constants.atomic_mass
+        check_hertz("axial_frequency", axial_frequency, LEAST_HERTZ)
+        check_hertz("radial_frequency", radial_frequency, LEAST_TOP_MODE)
+        self._mass, self._is_ytterbium = species * constants.atomic_mass, round(species) == 171
         places = _equilibrium(num_ions)
         coulomb = constants.e**2 / (4 * math.pi * constants.epsilon_0)
         length = (coulomb / (self._mass * (2 * math.pi * axial_frequency) ** 2)) ** (1 / 3)
@@ -90,7 +95,7 @@ class IonChain:
         detuning: float,
         rabi_frequency: ArrayLike,
         direction: str = "radial",
-        delta_k: float = CROSSED_355_NM_BEAMS,
+        delta_k: float | None = None,
         normalized: bool = True,
     ) -> Floats:
         """``J_ij = Ω_i Ω_j ħ Δk² / (2M) Σ_m b_im b_jm / (μ² − ω_m²)``.
@@ -102,15 +107,14 @@ class IonChain:
             detuning: How far the beat note μ lies above the centre-of-mass mode.
             rabi_frequency: Ω, for all ions or for each.
             direction: Which modes the beams drive: ``"radial"`` or ``"axial"``.
-            delta_k: The beams' difference in wave vector, in rad/m. The default is for two 355 nm
-                beams at right angles.
+            delta_k: The beams' difference in wave vector, in rad/m. Only ¹⁷¹Yb⁺ has a default,
+                for two 355 nm beams at right angles. A normalized J does not depend on it.
             normalized: Divide by the mean ``|J|``, which is the scale that ``native=`` expects.
                 Otherwise J is in rad/s.
         """
-        from scipy.constants import hbar
-
         frequencies, vectors = self.modes(direction)
-        check_positive(delta_k=delta_k)
+        delta_k = CROSSED_355_NM_BEAMS if normalized and delta_k is None else delta_k
+        etas = self._lamb_dicke(frequencies, delta_k)
         if isinstance(detuning, bool) or not isinstance(detuning, Real):
             raise TypeError(f"detuning must be a number, not {detuning!r:.40}.")
         if not -float(frequencies[0]) < detuning <= _MOST:
@@ -123,16 +127,29 @@ class IonChain:
         if abs(frequencies[nearest] - beat) < _ON_A_MODE * beat:
             raise ValueError(
                 f"detuning={detuning:g} Hz puts the beams on {direction} mode {nearest}, at "
-                f"{frequencies[nearest]:.6g} Hz, where J diverges. Detune away from it."
+                f"{frequencies[nearest]:.6g} Hz, where J diverges. Detune away from it, in Hz."
             )
         rabi = _rabi_frequencies(rabi_frequency, len(frequencies))
-        driven = vectors * rabi[..., None]  # The factors of 2π cancel.
-        native = (driven / (beat**2 - frequencies**2)) @ driven.T
-        native = (native + native.T) * hbar * delta_k**2 / (4 * self._mass)
+        driven = rabi[..., None] * vectors * etas
+        # The formula needs a detuning above the sideband's Rabi frequency, or at least near it.
+        check_hertz("The size of detuning", abs(detuning), np.abs(driven[:, 0]).max() / _FAR)
+        native = (driven * frequencies / (beat**2 - frequencies**2)) @ driven.T
+        native = math.pi * (native + native.T)
         np.fill_diagonal(native, 0)
         if normalized and native.any():
             native /= np.abs(native).sum() / (native.size - len(native))
         return native
+
+    def _lamb_dicke(self, frequencies: Floats, delta_k: float | None) -> Floats:
+        from scipy.constants import hbar
+
+        if delta_k is None and not self._is_ytterbium:
+            raise ValueError(
+                "A species other than 171Yb+ needs delta_k, its beams' difference in wave vector "
+                "in rad/m. One beam of 729 nm along the motion has 2π / 729e-9."
+            )
+        check_positive(delta_k=(delta_k := CROSSED_355_NM_BEAMS if delta_k is None else delta_k))
+        return delta_k * np.sqrt(hbar / (2 * self._mass * 2 * math.pi * frequencies))
 
 
 def power_law_couplings(num_ions: int, alpha: float) -> Floats:
@@ -172,6 +189,14 @@ def check_positive(**values: float) -> None:
             )
 
 
+def check_hertz(name: str, hertz: float, least: float) -> None:
+    if hertz <= least:
+        raise ValueError(
+            f"{name} is {hertz:g} Hz, but must be above {least:.3g} Hz. Give it in Hz, not in kHz "
+            "or MHz."
+        )
+
+
 def _rabi_frequencies(given: ArrayLike, num_ions: int) -> Floats:
     rabi = as_numbers("rabi_frequency", given, float | list[float])
     if rabi.shape not in ((), (num_ions,)) or not rabi.any():
@@ -181,6 +206,7 @@ def _rabi_frequencies(given: ArrayLike, num_ions: int) -> Floats:
         )
     for each in filter(None, rabi.flat):
         check_positive(rabi_frequency=each)
+    check_hertz("rabi_frequency", rabi.max(), LEAST_HERTZ)
     return rabi
 
 

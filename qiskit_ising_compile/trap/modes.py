@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import warnings
 from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
@@ -11,10 +12,12 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import Floats, as_numbers, check_flag, check_num_ions
-from .ion_chain import CROSSED_355_NM_BEAMS, IonChain, check_positive
+from .ion_chain import LEAST_HERTZ, LEAST_TOP_MODE, IonChain, check_hertz, check_positive
 
 _FARTHEST_FROM_ORTHONORMAL = 0.1
 _ROUNDING = 1e-12
+_TYPED = 2e-3
+"""Making vectors of three digits orthonormal changes no entry by this much."""
 
 
 @dataclass(frozen=True, init=False, eq=False, repr=False)
@@ -28,9 +31,10 @@ class Modes:
         frequencies: One for each mode, in Hz and in any order. No two may be equal.
         vectors: b, with ``vectors[i, m]`` for ion i in mode m. The columns must be orthonormal.
             Measured ones may miss that by up to 0.1 in each dot product, and the nearest
-            orthonormal vectors replace them. A mode that is within twice that miss of uniform
-            counts as the centre of mass, and becomes exactly uniform. There may be fewer modes
-            than ions. The beams are then taken not to move the others.
+            orthonormal vectors replace them, with a warning if that is more than rounding. A mode
+            that is within twice that miss of uniform counts as the centre of mass, and becomes
+            exactly uniform. There may be fewer modes than ions. The beams are then taken not to
+            move the others.
         lamb_dicke: η of each mode, without the factor b_im.
         rabi_frequency: The most that a beam gives, in Hz. It limits the peak of a drive.
         light: l, the share of a beam's field that each ion gets, from 0 to 1. None is 1 for all.
@@ -62,9 +66,17 @@ class Modes:
             _positive("lamb_dicke", lamb_dicke),
         )
         _check_shapes(hertz, columns, etas)
+        check_hertz("The highest of the frequencies", hertz.max(), LEAST_TOP_MODE)
+        check_hertz("rabi_frequency", rabi_frequency, LEAST_HERTZ)
         _check_distinct(hertz)
         arrays = {"frequencies": hertz, "vectors": _orthonormal(columns), "lamb_dicke": etas}
         arrays["light"] = _shares(light, len(columns))
+        if (change := np.abs(arrays["vectors"] - columns).max()) > _TYPED:
+            warnings.warn(
+                f"vectors are not orthonormal, and were changed by up to {change:.2g}. If some "
+                "ions get less light, give that as light, and the vectors without it.",
+                stacklevel=2,
+            )
         for array in arrays.values():
             array.flags.writeable = False
         vars(self).update(
@@ -78,7 +90,7 @@ class Modes:
         *,
         rabi_frequency: float,
         direction: str = "radial",
-        delta_k: float = CROSSED_355_NM_BEAMS,
+        delta_k: float | None = None,
         light: ArrayLike | None = None,
         individual_beams: bool = False,
     ) -> Modes:
@@ -88,31 +100,19 @@ class Modes:
             chain: The ions.
             rabi_frequency: As for `Modes`, and so are ``light`` and ``individual_beams``.
             direction: Which modes the beams drive: ``"radial"`` or ``"axial"``.
-            delta_k: The beams' difference in wave vector, in rad/m. The default is for two 355 nm
-                beams at right angles.
+            delta_k: The beams' difference in wave vector, in rad/m. Only ¹⁷¹Yb⁺ has a default,
+                for two 355 nm beams at right angles.
         """
-        from scipy.constants import hbar
-
         if not isinstance(chain, IonChain):
             raise TypeError(f"chain must be an IonChain, not {chain!r:.60}.")
-        check_positive(delta_k=delta_k)
-        frequencies, vectors = chain.modes(direction)
-        lamb_dicke = delta_k * np.sqrt(hbar / (2 * chain._mass * 2 * math.pi * frequencies))
-        return cls(
-            frequencies,
-            vectors,
-            lamb_dicke,
-            rabi_frequency=rabi_frequency,
-            light=light,
-            individual_beams=individual_beams,
-        )
+        hertz, vectors = chain.modes(direction)
+        etas, rabi, own = chain._lamb_dicke(hertz, delta_k), rabi_frequency, individual_beams
+        return cls(hertz, vectors, etas, rabi_frequency=rabi, light=light, individual_beams=own)
 
     @cached_property
     def lit(self) -> Floats:
         """``l_i b_im``: how hard a beam pushes mode m through ion i."""
-        lit = self.light[:, None] * self.vectors
-        lit.flags.writeable = False
-        return lit
+        return self.light[:, None] * self.vectors
 
     @cached_property
     def peak_limit(self) -> float:
@@ -122,7 +122,7 @@ class Modes:
     def __eq__(self, other: object) -> bool:
         if not isinstance(other, Modes):
             return NotImplemented
-        return all(map(np.array_equal, self.__getstate__().values(), other.__getstate__().values()))
+        return all(np.array_equal(vars(self)[f.name], vars(other)[f.name]) for f in fields(self))
 
     def __hash__(self) -> int:
         return hash((self.frequencies.tobytes(), self.lamb_dicke.tobytes(), self.rabi_frequency))
@@ -134,10 +134,8 @@ class Modes:
             f"rabi_frequency={self.rabi_frequency:g}>"
         )
 
-    def __getstate__(self) -> dict[str, Any]:
-        return {each.name: getattr(self, each.name) for each in fields(self)}
-
     def __setstate__(self, state: dict[str, Any]) -> None:
+        state.pop("lit", None)
         Modes.__init__(self, **state)  # Arrays come out of a pickle writeable.
 
 

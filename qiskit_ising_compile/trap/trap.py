@@ -62,6 +62,8 @@ class Trap:
     @cached_property
     def interaction(self) -> Interaction:
         name = "ms" if self.entangler == "ms" else "global_ising"
+        if self.modes and (light := self.modes.light).min() < 1:  # The centre of mass gives this J.
+            return Interaction(name, self.num_ions, np.outer(light, light) - np.diag(light**2))
         return Interaction(name, self.num_ions, self.native)
 
     @cached_property

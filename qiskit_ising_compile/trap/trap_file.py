@@ -7,7 +7,7 @@ import os
 import warnings
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import fields, is_dataclass
+from dataclasses import fields, is_dataclass, replace
 from inspect import signature
 from pathlib import Path
 from typing import Any
@@ -16,9 +16,10 @@ import msgspec
 import numpy as np
 
 from ..basics import MAX_IONS, Floats, check_choice, check_integer
+from ..circuit.gate import FULL_ANGLE
 from ..files import as_text
 from ..synthesis import as_native
-from .ion_chain import IonChain, power_law_couplings
+from .ion_chain import CROSSED_355_NM_BEAMS, IonChain, power_law_couplings
 from .modes import Modes
 from .noise import NOISE_MODELS, Noise
 from .timing import Timing
@@ -43,16 +44,11 @@ def read_trap(path: str | os.PathLike[str], overrides: Table) -> Trap:
         lines = as_text(data).lower().replace("\xa0", " ").splitlines()
         with _inside("not valid TOML: "):
             table = msgspec.toml.decode("\n".join(lines))
-        Trap(**(own := _fields(dict(table), overrides.get("num_ions"))))
-    trap = Trap(**own | overrides)
-    has_one_tone = "chain" in table.get("native", {}) and "native" not in overrides
-    if has_one_tone and trap.signed and trap.has_pulses:
-        warnings.warn(
-            f"{os.fspath(path)}: [native.chain] has one tone, which cannot negate J, but pulses of "
-            "either sign will be compiled. Set signed = false, or use [modes.chain].",
-            stacklevel=3,
-        )
-    return trap
+        own = _fields(dict(table), overrides.get("num_ions"))
+        if "chain" in table.get("native", {}) and "native" not in overrides:
+            own = _of_one_tone(table, own)
+        Trap(**own)
+    return Trap(**own | overrides)
 
 
 def trap_keys(trap: Trap) -> Table:
@@ -90,6 +86,16 @@ def _fields(table: Table, num_ions: int | None) -> Table:
     return {"num_ions": size, **own}
 
 
+def _of_one_tone(table: Table, own: Table) -> Table:
+    """One tone cannot negate J, and takes the time t to turn a pair by 2·J·t."""
+    own, size = {"signed": False, "timing": Timing(), **own}, own["num_ions"]
+    if own["native"].any() and "pulse_per_ion" not in table.get("timing", {}):
+        rates = _of_chain(table["native"]["chain"], size, IonChain.couplings, normalized=False)
+        seconds = FULL_ANGLE / 2 * np.abs(own["native"]).max() / np.abs(rates).max()
+        own["timing"] = replace(own["timing"], pulse_per_ion=seconds / size)
+    return own
+
+
 def _noise(table: Table, num_ions: int) -> Noise:
     check_choice("model", name := table.pop("model", "physical"), NOISE_MODELS)
     if name == "physical" and "major" in table:
@@ -123,10 +129,14 @@ _TABLES: dict[str, Callable[[Table, int], object]] = {
 }
 
 
-def _of_chain(table: Table, num_ions: int, make: Callable[..., Any]) -> Any:
+def _of_chain(table: Table, num_ions: int, make: Callable[..., Any], **more: Any) -> Any:
     with _inside("chain: "):
         ions, beams = _arguments(table, IonChain, make)
-        return make(IonChain(num_ions, **ions), **beams)
+        chain, sets_speed = IonChain(num_ions, **ions), more or make is not IonChain.couplings
+        if sets_speed and not (chain._is_ytterbium or "delta_k" in beams):  # It is an optional key.
+            warnings.warn("Add delta_k to the trap file. It now has 171Yb+'s beams.", stacklevel=2)
+            beams["delta_k"] = CROSSED_355_NM_BEAMS
+        return make(chain, **beams, **more)
 
 
 def _arguments(table: Table, *makers: Callable[..., Any]) -> list[Table]:

@@ -128,7 +128,6 @@ def test_a_mistake_gets_one_line_that_names_it(load, text, words):
 
 MODES_CHAIN = CHAIN.replace("native", "modes") + "rabi_frequency = 2e5\n"
 ONE_MODE = "[modes]\nfrequencies = [4e6]\nlamb_dicke = [0.07]\nrabi_frequency = 2e5\n"
-ONE_TONE = CHAIN + "detuning = 5e4\nrabi_frequency = 2e5\n"
 
 
 @pytest.fixture
@@ -167,9 +166,32 @@ def test_bad_modes(read, text, message):
 
 
 @pytest.mark.filterwarnings("error")
-def test_one_tone_cannot_negate_j(read):
-    with pytest.warns(UserWarning, match="one tone, which cannot negate J"):
-        read(ONE_TONE)
-    read("signed = false\n" + ONE_TONE)
-    for overrides in ({"signed": False}, {"entangler": "rzz"}, {"native": None}):
-        read(ONE_TONE, **overrides)
+def test_one_tone_is_unsigned_unless_told(load):
+    tone = CHAIN + "detuning = 5e4\nrabi_frequency = 1e5"
+    assert not load(HEAD + tone).signed
+    assert load(HEAD + "signed = true\n" + tone).signed
+    assert load(HEAD + tone, signed=True).signed
+    assert load(HEAD + tone, native=None).signed
+
+
+@pytest.mark.parametrize(("size", "rabi"), [(3, 1e5), (3, 4e5), (6, 1e5)])
+def test_one_tone_is_timed_by_its_laser(load, size, rabi):
+    text = HEAD + CHAIN + f"detuning = 5e4\nrabi_frequency = {rabi}\n[timing]\nshortest_pulse = 0"
+    pulse = load(text, num_qubits=size).pulse(0.7)
+    chain = IonChain(size, axial_frequency=5e5, radial_frequency=4e6)
+    rates = chain.couplings(detuning=5e4, rabi_frequency=rabi, normalized=False)
+    assert 0.7 * pulse.couplings == pytest.approx(2 * rates * pulse.seconds)
+    assert load(text + "\npulse_per_ion = 1e-5").timing.pulse_per_ion == pytest.approx(1e-5)
+
+
+@pytest.mark.filterwarnings("error")
+def test_a_file_of_another_species_opens_without_delta_k(load):
+    keys = 'species = "40Ca+"\nrabi_frequency = 1e5\n'
+    with pytest.warns(UserWarning, match="Add delta_k"):
+        modes = load(HEAD + CHAIN.replace("native", "modes") + keys).modes
+    chain = IonChain(3, axial_frequency=5e5, radial_frequency=4e6, species="40Ca+")
+    wanted = Modes.of_chain(chain, rabi_frequency=1e5, delta_k=2**1.5 * np.pi / 355e-9)
+    assert modes.lamb_dicke == pytest.approx(wanted.lamb_dicke)
+    with pytest.warns(UserWarning, match="Add delta_k"):
+        load(HEAD + CHAIN + keys + "detuning = 5e4")
+    load(HEAD + CHAIN + keys + "detuning = 5e4\n[timing]\npulse_per_ion = 1e-5")

@@ -6,7 +6,7 @@ import pytest
 from qiskit import transpile
 from scipy.constants import atomic_mass, hbar
 
-from qiskit_ising_compile import IonChain, TrappedIonBackend, power_law_couplings
+from qiskit_ising_compile import IonChain, Modes, TrappedIonBackend, power_law_couplings
 from qiskit_ising_compile.trap.ion_chain import scale_notes
 from tests.reference import assert_same_unitary, qaoa
 
@@ -39,7 +39,7 @@ def test_two_ions_follow_the_closed_form():
 
 def test_couplings_are_uniform_near_the_centre_of_mass_and_dipolar_far_from_it():
     chain = IonChain(6, **TRAP)
-    assert chain.couplings(detuning=20, rabi_frequency=1e5) == pytest.approx(
+    assert chain.couplings(detuning=20, rabi_frequency=5e3) == pytest.approx(
         1 - np.eye(6), abs=5e-3
     )
     far = chain.couplings(detuning=1e8, rabi_frequency=1e5)[0, 1:]
@@ -83,5 +83,37 @@ def test_no_j_of_our_own_is_far_from_size_one():
     chain = IonChain(100, axial_frequency=5e4, radial_frequency=5e6)
     natives = [power_law_couplings(size, alpha) for size in (1, 2, 1000) for alpha in (0, 3, 1e9)]
     for rabi in (1e5, [1e5] * 2 + [0] * 98):
-        natives += [chain.couplings(detuning=each, rabi_frequency=rabi) for each in (1e2, 1e7)]
+        natives += [chain.couplings(detuning=each, rabi_frequency=rabi) for each in (3e2, 1e7)]
     assert not [note for native in natives for note in scale_notes(native)]
+
+
+@pytest.mark.parametrize("unit", [1e3, 1e6])
+def test_frequencies_in_kilohertz_or_megahertz_are_refused(unit):
+    chain, one_mode = IonChain(3, **TRAP), np.full((3, 1), 3**-0.5)
+    for mistake in (
+        lambda: IonChain(3, axial_frequency=0.5e6 / unit, radial_frequency=4e6),
+        lambda: IonChain(1, axial_frequency=2e6, radial_frequency=12e6 / unit),
+        lambda: Modes([4e6 / unit], one_mode, [0.1], rabi_frequency=2e5),
+        lambda: Modes.of_chain(chain, rabi_frequency=2e5 / unit),
+        lambda: chain.couplings(detuning=5e4 / unit, rabi_frequency=2e5),
+        lambda: chain.couplings(detuning=5e4, rabi_frequency=2e5 / unit),
+    ):
+        with pytest.raises(ValueError, match="in Hz"):
+            mistake()
+
+
+def test_slow_traps_are_real_too():
+    Modes.of_chain(IonChain(200, axial_frequency=5e3, radial_frequency=6e5), rabi_frequency=5e3)
+    edge = 0.5e6 * 2.4**0.5 * (1 + 1e-5)  # Three ions buckle just below this.
+    soft = IonChain(3, axial_frequency=0.5e6, radial_frequency=edge)
+    assert Modes.of_chain(soft, rabi_frequency=1e5).frequencies.min() < 5e3
+    assert IonChain(2, **TRAP).couplings(detuning=400, rabi_frequency=4e4, delta_k=1e6)[0, 1] > 0
+
+
+def test_another_species_needs_its_beams_wherever_they_matter():
+    calcium, tone = IonChain(3, **TRAP, species="40Ca+"), {"detuning": 5e4, "rabi_frequency": 1e5}
+    assert calcium.couplings(**tone) == pytest.approx(calcium.couplings(**tone, delta_k=8.6e6))
+    with pytest.raises(ValueError, match="needs delta_k"):
+        calcium.couplings(**tone, normalized=False)
+    with pytest.raises(ValueError, match="needs delta_k"):
+        Modes.of_chain(calcium, rabi_frequency=1e5)

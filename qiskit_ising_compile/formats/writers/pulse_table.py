@@ -45,6 +45,8 @@ def as_json(result: PulseSequence | Program) -> bytes:
         table |= {"version": 2, "miss": result.miss}
     if modes := result.backend.modes:  # And a reader of version 2 would take the pulses for plain.
         table |= {"version": 3, "vectors": modes.vectors.tolist()}
+        if modes.light.min() < 1:  # And a reader of version 3 would leave the light out.
+            table |= {"version": 4, "light": modes.light.tolist()}
         for listed, block in zip(table["blocks"], blocks, strict=True):
             listed["weights"] = np.asarray(block.weights).tolist()
     return f"{json.dumps(table)}\n".encode()

@@ -59,7 +59,7 @@ class Shaper:
 
     def __init__(self, beams: GlobalTones, ions: Sequence[int], options: Options) -> None:
         modes = beams.modes
-        self._modes, self._vectors, self._options = modes, modes.vectors[list(ions)], options
+        self._modes, self._vectors, self._options = modes, modes.lit[list(ions)], options
         self._memory = Memory[list[Fit]](signed=True, keeps_exact=False)
         self.enough = math.ceil(len(ions) / 2) + 1
         """The pulses that any angles need at most, given all the modes."""

@@ -19,8 +19,8 @@ _AT_REST = 1e-7
 
 
 def shaped_angles(modes: Modes, weights: Floats) -> Floats:
-    """``θ_ij = Σ_m c_m b_im b_jm``, with a zero diagonal."""
-    upper = np.triu((modes.vectors * weights[..., None, :]) @ modes.vectors.T, 1)
+    """``θ_ij = l_i l_j Σ_m c_m b_im b_jm``, with a zero diagonal."""
+    upper = np.triu((modes.lit * weights[..., None, :]) @ modes.lit.T, 1)
     return upper + upper.swapaxes(-1, -2)
 
 
@@ -29,7 +29,12 @@ def weights_of(modes: Modes, angles: Floats) -> Floats | None:
     vectors = modes.vectors
     if angles.shape != (len(vectors),) * 2:
         return None
-    weights = _analysis(modes).inverse_gram @ ((angles @ vectors) * vectors).sum(axis=0)
+    if modes.light.all():
+        unlit = vectors / modes.light[:, None]
+        weights = _analysis(modes).inverse_gram @ ((angles @ unlit) * unlit).sum(axis=0)
+    else:  # Some weights then turn almost no pair, and the Gram matrix would lose their digits.
+        pairs = np.triu_indices(len(angles), 1)
+        weights = np.linalg.lstsq(modes.lit[pairs[0]] * modes.lit[pairs[1]], angles[pairs])[0]
     miss = np.abs(shaped_angles(modes, weights) - angles).max()
     return weakest(modes, weights) if miss <= _PLAYABLE * np.abs(angles).max() else None
 
@@ -54,7 +59,7 @@ def weakest(modes: Modes, weights: Floats) -> Floats:
 
 
 def shaped_strength(modes: Modes, weights: Floats) -> Floats:
-    """``Σ_m |c_m − median c| / n / (π/2)``, which for a uniform pulse is ``|θ| / (π/2)``."""
+    """``Σ_m |c_m − median c| / n / (π/2)``, which for a plain pulse is ``|θ| / (π/2)``."""
     return np.abs(weakest(modes, weights)).sum(axis=-1) / len(modes.vectors) / FULL_ANGLE
 
 

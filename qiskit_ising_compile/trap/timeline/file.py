@@ -120,7 +120,7 @@ def _document(
         "meanings": meanings,
         "notes": ["Ions count from 0. Play steps that start together in their order.", *notes],
         "num_ions": circuit.num_qubits,
-        "native": None if trap.native is None else trap.native.tolist(),
+        "native": None if (native := trap.interaction.native) is None else native.tolist(),
         "trap": trap_keys(trap),
         "qaoa": qaoa,
         "labels": circuit.metadata.get("ising_labels"),
