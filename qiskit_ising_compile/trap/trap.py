@@ -13,6 +13,7 @@ from ..circuit.interaction import Interaction
 from ..synthesis import as_native
 from .beams.fixed_j import Beams
 from .beams.global_tones import GlobalTones
+from .beams.individual import IndividualBeams
 from .events import Entangling
 from .modes import Modes
 from .noise import Noise, PhysicalNoise, heating_rates
@@ -69,7 +70,8 @@ class Trap:
     @cached_property
     def beams(self) -> Beams:
         if self.modes:
-            return GlobalTones(self.interaction, self.timing, self.modes, self.noise)
+            kind = IndividualBeams if self.modes.individual_beams else GlobalTones
+            return kind(self.interaction, self.timing, self.modes, self.noise)
         return Beams(self.interaction, self.timing)
 
     @property

@@ -13,10 +13,10 @@ from scipy.linalg import cholesky, solve_triangular
 from scipy.optimize import nnls
 
 from ...basics import Floats
+from ...jit import draw, kernel
 from ..model.miss import Wanted
 from ..model.pulses import Integers, Pulses, merged
 from .blas import one_thread
-from .jit import draw, kernel
 from .tabu import Singles
 
 _MOST_WORK = 3e7

@@ -4,9 +4,9 @@ import numpy as np
 from numpy.typing import NDArray
 
 from ...basics import Floats
+from ...jit import draw, kernel
 from ..model.budget import Budget
 from ..model.pulses import Integers, Signs
-from .jit import draw, kernel
 
 Singles = NDArray[np.float32]
 

@@ -49,13 +49,8 @@ class GlobalTones(OnModes):
         weights = pulse.theta * self.weights(pulse.couplings)
         size = float(np.abs(weights).max())
         guess = float(self.seconds(abs(pulse.theta), pulse.couplings))
-        angles, tuned_to = (
-            pulse.theta / size * pulse.couplings,
-            2.0 ** max(math.ceil(math.log2(size) - 1e-9), -6),
-        )
-        return Order(
-            global_amplitudes, weights / size, angles, size, None, guess, self._shortest, tuned_to
-        )
+        angles = pulse.theta / size * pulse.couplings
+        return Order(global_amplitudes, weights / size, angles, size, None, guess, self._shortest)
 
     def _amplitude(self, sizes: Sizes, couplings: Floats) -> Any:
         """Roughly, its root mean square times T. A tone 2/T off a mode needs ``u² = c/πη²``.

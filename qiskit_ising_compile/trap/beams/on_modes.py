@@ -47,9 +47,8 @@ class OnModes(Beams):
             warnings.warn(f"{_TOO_MANY} Times and errors follow rules of thumb.", stacklevel=2)
         elif found := self._solved(event):
             order, solved = found
-            return event._replace(
-                seconds=solved.tones.seconds, force=solved.force._replace(size=order.size)
-            )
+            force = solved.force._replace(size=order.size)
+            return event._replace(seconds=solved.tones.seconds, force=force)
         return event
 
     def drive(self, event: Entangling) -> Drive:
@@ -57,8 +56,8 @@ class OnModes(Beams):
             raise TooLargeError(_TOO_MANY)
         if found := self._solved(event):
             return found[1].drive(found[0].size, found[0].ions)
-        ions = None if event.is_pulse else tuple(event.ions)
-        none = np.zeros(0 if ions is None else (2, 0))
+        ions = (() if self.modes.individual_beams else None) if event.is_pulse else (*event.ions,)
+        none = np.zeros(0 if ions is None else (len(ions), 0))
         return Drive(
             frequencies=np.zeros(0),
             amplitudes=none,
@@ -80,7 +79,9 @@ class OnModes(Beams):
         shape = np.array([one * other, one**2 + other**2])  # Mirror images in a chain share it.
         size = abs(gate.theta) if gate.name == "cx" else gate.theta
         guess, shortest = float(self.pair_seconds(abs(size))), self.timing.shortest_pulse
-        return Order(pair_amplitudes, shape, gate.couplings, size, (*gate.ions,), guess, shortest)
+        return Order(
+            pair_amplitudes, shape, gate.couplings, size, (*gate.ions,), guess, shortest, False
+        )
 
     @cached_property
     def _hazards(self) -> Hazards:

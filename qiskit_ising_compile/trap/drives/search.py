@@ -14,10 +14,10 @@ from scipy.sparse.linalg import LinearOperator, lsqr
 from ...basics import Floats
 from .tones import Hazards, Tones, time_mean
 
-_STIFFNESSES = (3.0, 10.0, 30.0)
+_STIFFNESSES = (10.0, 30.0, 100.0)
 """What a relative miss of the angles counts beside the errors, round by round."""
 _STEPS = 50
-_HEADROOM, _PEAK_PRICE = 0.85, 30.0
+_HEADROOM, _PEAK_PRICE = 0.8, 300.0
 """Power above this share of the limit has a price, as the peak between samples is higher."""
 
 
@@ -32,8 +32,8 @@ class Forms(Protocol):
     light: Floats
     """For each beam, the sum of the shares of its field that the ions get."""
 
-    def values(self, one: Floats, other: Floats) -> Floats:
-        """The two sets, stacked, as symmetric bilinear forms."""
+    def values(self, one: Floats, other: Floats, count: int = 2) -> Floats:
+        """The two sets, or only the first, stacked, as symmetric bilinear forms."""
 
     def slope(self, amplitudes: Floats, factors: Floats) -> Floats:
         """The gradient of ``Σ factors · values(amplitudes, amplitudes)``."""
@@ -57,24 +57,22 @@ class Search:
         amplitudes *= np.sqrt(size / built)
         pull, unit = np.zeros_like(self.wanted), np.linalg.norm(amplitudes)
 
-        def cost(flat: Floats, stiffness: float, error: float) -> tuple[float, Floats]:
+        def cost(flat: Floats, stiffness: float) -> tuple[float, Floats]:
             each = unit * flat.reshape(start.shape)
             angles, drifts = self.forms.values(each, each)
             miss = (angles - self.wanted) / size
-            value, slope, by_drifts = self._errors(each, drifts, error)
+            value, slope, by_drifts = self._errors(each, drifts, error, _PEAK_PRICE)
             factors = np.array([(pull + stiffness * miss) / size, by_drifts])
             slope = self.tones.closed(slope + self.forms.slope(each, factors))
             return value + np.vdot(pull + stiffness / 2 * miss, miss), unit * slope.ravel()
 
+        error = self._errors(amplitudes, self.forms.values(amplitudes, amplitudes)[1], 1.0, 0.0)[0]
         for stiffness in _STIFFNESSES:
-            drifts = self.forms.values(amplitudes, amplitudes)[1]
-            if not pull.any():
-                error = self._errors(amplitudes, drifts, 1.0, 0.0)[0]
             options = {"maxiter": _STEPS, "ftol": 1e-6}
             found = minimize(
                 cost,
                 amplitudes.ravel() / unit,
-                (stiffness, error),
+                (stiffness,),
                 "L-BFGS-B",
                 True,
                 options=options,
@@ -84,7 +82,7 @@ class Search:
         return self._exact(amplitudes)
 
     def _errors(
-        self, amplitudes: Floats, drifts: Floats, unit: float, peak_price: float = _PEAK_PRICE
+        self, amplitudes: Floats, drifts: Floats, unit: float, peak_price: float
     ) -> tuple[float, Floats, Floats]:
         """In this unit, with the price of the peak. Then its gradients by the two arrays."""
         forms, hazards, envelope = self.forms, self.hazards, self.tones.envelope(amplitudes)
@@ -104,11 +102,10 @@ class Search:
         forms, closed, shape = self.forms, self.tones.closed, amplitudes.shape
 
         def forward(step: Floats) -> Floats:
-            return 2 * forms.values(amplitudes, closed(step.reshape(shape)))[0].ravel()
+            return 2 * forms.values(amplitudes, closed(step.reshape(shape)), 1)[0].ravel()
 
         def backward(miss: Floats) -> Floats:
-            factors = np.array([miss, 0 * miss]).reshape(2, *self.wanted.shape)
-            return closed(forms.slope(amplitudes, factors)).ravel()
+            return closed(forms.slope(amplitudes, miss.reshape(1, -1))).ravel()
 
         jacobian = LinearOperator(
             (self.wanted.size, amplitudes.size), forward, backward, dtype=float

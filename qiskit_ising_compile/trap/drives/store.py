@@ -41,8 +41,7 @@ class Order(NamedTuple):
     guess: float
     """Of its duration."""
     shortest: float
-    tuned_to: float = 1.0
-    """A size near its own, at which the solver weighs its errors."""
+    is_pulse: bool = True
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,7 +77,9 @@ class Store:
         shape = (
             np.round(order.shape / (top := np.abs(order.shape).max() or 1), 11) + 0.0
         ).tobytes()
-        key = order.solver, shape, order.shape.shape, float(f"{top:.10e}"), order.tuned_to
+        # The best pulse depends a little on its size, so it is solved for the next power of two.
+        size = 2.0 ** max(math.ceil(math.log2(order.size) - 1e-9), -6) if order.is_pulse else 1.0
+        key = order.solver, shape, order.shape.shape, float(f"{top:.10e}"), size
         rung = math.floor(_RUNGS_PER_OCTAVE * math.log2(max(order.guess, order.shortest)))
         failed, fitted, last = -math.inf, math.inf, rung + _MOST_OCTAVES * _RUNGS_PER_OCTAVE
         while fitted - failed > 1:
@@ -87,13 +88,14 @@ class Store:
             seconds = max(2 ** (rung / _RUNGS_PER_OCTAVE), order.shortest)
             amplitudes, peak = self._attempt(*key, seconds)
             load = peak * math.sqrt(abs(order.size)) / self._modes.peak_limit
-            # The peak falls at least as 1/T, and faster while T barely tells the modes apart.
-            rungs = _RUNGS_PER_OCTAVE * math.log2(min(load, 4)) / 1.5
+            # The peak falls at least as 1/T, and far faster while T barely tells the modes apart.
+            rungs = _RUNGS_PER_OCTAVE * math.log2(min(load, 4)) / 2.5
             if load > 1:
                 failed, rung = rung, rung + math.ceil(rungs)
-            elif (best := (seconds, amplitudes)) and (seconds == order.shortest or rungs > -0.7):
-                break
             else:
+                best = seconds, amplitudes
+                if order.is_pulse or seconds == order.shortest or rungs > -0.4:
+                    break  # A pulse starts from below, and uses what peak it is allowed.
                 fitted, rung = rung, rung + max(min(math.ceil(rungs), -1), -_RUNGS_PER_OCTAVE)
             rung = int(min(max(rung, failed + 1), fitted - 1))
         if (known := (*key, best[0], order.ions)) not in self._checked:
@@ -123,16 +125,17 @@ class Store:
         """That every mode returns to rest, and that the angles are right."""
         modes, ions = self._modes, slice(None) if order.ions is None else list(order.ions)
         rows = modes.lit[ions]
-        solved = Solved(
-            tones,
-            amplitudes,
-            Force(
-                modes,
-                modes.light[ions] * tones.measure(amplitudes)[1],
-                rows**2 * (amplitudes**2 @ tones.excursions.T),
-                _by_pair(rows, amplitudes, PER_HERTZ * tones.excursions),
-            ),
-        )
+        areas = modes.light[ions] * tones.measure(amplitudes)[1]
+        excursions = rows**2 * (amplitudes**2 @ tones.excursions.T)
+        per_hertz = _by_pair(rows, amplitudes, PER_HERTZ * tones.excursions)
+        if order.is_pulse:  # A pulse holds every ion, lit or not.
+            wide = np.eye(len(modes.lit))[:, ions]
+            areas, excursions, per_hertz = (
+                wide @ areas,
+                wide @ excursions,
+                wide @ per_hertz @ wide.T,
+            )
+        solved = Solved(tones, amplitudes, Force(modes, areas, excursions, per_hertz))
         left = displacements(solved.drive(1.0, order.ions), np.array([tones.seconds]))
         miss = _by_pair(rows, amplitudes, tones.weights) - order.angles
         if not max(np.abs(left).max(), np.abs(miss).max() / np.abs(order.angles).max()) < _ACCURACY:

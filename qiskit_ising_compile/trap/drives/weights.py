@@ -20,11 +20,13 @@ class _Weights:
         self.heating = 2 * (modes.lit**2).sum(axis=0) * hazards.heating @ tones.excursions
         self.light = np.array(modes.light.sum())
 
-    def values(self, one: Floats, other: Floats) -> Floats:
-        return self.rows @ (one * other)
+    def values(self, one: Floats, other: Floats, count: int = 2) -> Floats:
+        return self.rows[:count] @ (one * other)
 
     def slope(self, amplitudes: Floats, factors: Floats) -> Floats:
-        return 2 * amplitudes * (factors.ravel() @ self.rows.reshape(factors.size, -1))
+        return (
+            2 * amplitudes * (factors.ravel() @ self.rows[: len(factors)].reshape(factors.size, -1))
+        )
 
 
 def global_amplitudes(

@@ -1,4 +1,4 @@
-"""Compiling the search kernels. Only modules that are imported on demand may import this."""
+"""Compiling kernels with numba. Only modules that are imported on demand may import this."""
 
 from collections.abc import Callable
 from functools import partial
@@ -6,7 +6,7 @@ from typing import TypeVar, cast
 
 import numba
 
-from ..model.pulses import Integers
+from .basics import Indices
 
 Kernel = TypeVar("Kernel", bound=Callable[..., object])
 
@@ -24,7 +24,7 @@ def kernel(function: Kernel) -> Kernel:
 
 
 @kernel
-def draw(stream: Integers) -> int:
+def draw(stream: Indices) -> int:
     """31 random bits from the state ``stream[0]``. NumPy's generators take seconds to compile."""
     stream[0] = stream[0] * 6364136223846793005 + 1442695040888963407  # Knuth's MMIX
     return stream[0] >> 33 & 0x7FFFFFFF
