@@ -29,7 +29,7 @@ def at_qaoa_scale(angles: Floats) -> Floats:
     return angles * math.sqrt(len(angles) / np.square(angles).sum())
 
 
-def _angles(name: str) -> Floats:
+def angles_of(name: str) -> Floats:
     if name.startswith("gaussian"):
         upper = np.triu(np.random.default_rng(1).normal(size=[int(name.split("-")[1])] * 2), 1)
         return at_qaoa_scale(upper + upper.T)
@@ -38,7 +38,7 @@ def _angles(name: str) -> Floats:
 
 def _rows(names: list[str]) -> Iterator[list[object]]:
     for name in names:
-        angles = _angles(name)
+        angles = angles_of(name)
         circuit = QuantumCircuit(size := len(angles))
         for first, second in np.argwhere(np.triu(angles)).tolist():
             circuit.rzz(angles[first, second], first, second)

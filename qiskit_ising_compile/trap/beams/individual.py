@@ -43,9 +43,10 @@ class IndividualBeams(OnModes):
         guess = float(self.seconds(abs(pulse.theta), pulse.couplings))
         shape, shortest = angles / size, self._shortest(angles)
         own = shape[np.ix_(ions, ions)]
-        return Order(row_amplitudes, shape, own, size, (*ions.tolist(),), guess, shortest)
+        lit = (*ions.tolist(),)  # A block has one drive, so a finer ladder costs little.
+        return Order(row_amplitudes, shape, own, size, lit, guess, shortest, rungs_per_octave=16)
 
     def _shortest(self, couplings: Floats) -> float:
         """The more ions are lit, the finer the modes must be told apart."""
-        share = couplings.any(axis=0).mean()
-        return max(0.3 * share * resolving_seconds(self.modes), self.timing.shortest_pulse)
+        seconds = max(0.3 * resolving_seconds(self.modes), 5.5 * self._per_gap)
+        return max(couplings.any(axis=0).mean() * seconds, self.timing.shortest_pulse)

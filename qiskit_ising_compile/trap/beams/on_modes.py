@@ -32,8 +32,7 @@ class OnModes(Beams):
 
     def pair_seconds(self, sizes: Sizes) -> Any:
         """Time to tell a typical mode from the next, and time for the light. Both are fitted."""
-        modes, count = self.modes, len(self.modes.frequencies)
-        for_modes = 2.6 * (count - 1) / (np.ptp(modes.frequencies) or 1)
+        modes, for_modes = self.modes, 2.6 * self._per_gap
         force = modes.lamb_dicke.mean() * modes.light.mean() * modes.peak_limit
         for_light = 0.55 * np.sqrt(sizes) * len(modes.vectors) ** (1 / 3) / force
         return np.maximum(np.hypot(for_modes, for_light), self.timing.shortest_pulse)
@@ -82,6 +81,11 @@ class OnModes(Beams):
         return Order(
             pair_amplitudes, shape, gate.couplings, size, (*gate.ions,), guess, shortest, False
         )
+
+    @cached_property
+    def _per_gap(self) -> float:
+        """One over the mean gap between modes."""
+        return (len(self.modes.frequencies) - 1) / (np.ptp(self.modes.frequencies) or 1)
 
     @cached_property
     def _hazards(self) -> Hazards:

@@ -6,7 +6,7 @@ arXiv:1905.09294; Peleg et al., arXiv:2307.09566).
 
 import numpy as np
 
-from ...basics import Floats, Indices, Mask
+from ...basics import Floats, Indices
 from ...jit import kernel
 from .search import Search
 from .tones import PER_HERTZ, Hazards, Tones
@@ -15,7 +15,7 @@ from .tones import PER_HERTZ, Hazards, Tones
 class _Pairs:
     """Each form has a row for each pair, and a column for each tone."""
 
-    def __init__(self, tones: Tones, ions: Mask, hazards: Hazards) -> None:
+    def __init__(self, tones: Tones, ions: Indices, hazards: Hazards) -> None:
         rows, self.light = tones.modes.lit[ions], tones.modes.light[ions]
         self.pairs = first, second = np.triu_indices(len(rows), 1)
         self._forms = (rows[first] * rows[second]) @ [tones.weights, PER_HERTZ * tones.excursions]
@@ -30,7 +30,7 @@ class _Pairs:
 
 def row_amplitudes(tones: Tones, angles: Floats, hazards: Hazards, limit: float) -> Floats | None:
     """For the ions that have a coupling."""
-    ions = angles.any(axis=0)
+    ions = np.flatnonzero(angles.any(axis=0))
     forms = _Pairs(tones, ions, hazards)
     distances = np.abs(tones.harmonics - tones.modes.frequencies[:, None] * tones.seconds)
     start = np.random.default_rng(0).normal(size=forms.heating.shape) / (1 + distances.min(axis=0))

@@ -20,7 +20,6 @@ from ..modes import Modes
 from .drive import Drive, displacements
 from .tones import PER_HERTZ, Hazards, Tones
 
-_RUNGS_PER_OCTAVE = 8
 _MOST_OCTAVES = 8
 """Above the rule of thumb."""
 _ACCURACY = 1e-7
@@ -42,6 +41,7 @@ class Order(NamedTuple):
     """Of its duration."""
     shortest: float
     is_pulse: bool = True
+    rungs_per_octave: int = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -77,26 +77,29 @@ class Store:
         shape = (
             np.round(order.shape / (top := np.abs(order.shape).max() or 1), 11) + 0.0
         ).tobytes()
-        # The best pulse depends a little on its size, so it is solved for the next power of two.
-        size = 2.0 ** max(math.ceil(math.log2(order.size) - 1e-9), -6) if order.is_pulse else 1.0
+        # The best pulse depends a little on its size, so it is solved for the next power of √2.
+        size = (
+            2 ** max(math.ceil(2 * math.log2(order.size) - 1e-9) / 2, -6) if order.is_pulse else 1.0
+        )
         key = order.solver, shape, order.shape.shape, float(f"{top:.10e}"), size
-        rung = math.floor(_RUNGS_PER_OCTAVE * math.log2(max(order.guess, order.shortest)))
-        failed, fitted, last = -math.inf, math.inf, rung + _MOST_OCTAVES * _RUNGS_PER_OCTAVE
+        octave = order.rungs_per_octave
+        rung = math.floor(octave * math.log2(max(order.guess, order.shortest)))
+        failed, fitted, last = -math.inf, math.inf, rung + _MOST_OCTAVES * octave
         while fitted - failed > 1:
             if rung > last:
-                raise ValueError(self._advice(order, 2 ** (last / _RUNGS_PER_OCTAVE)))
-            seconds = max(2 ** (rung / _RUNGS_PER_OCTAVE), order.shortest)
+                raise ValueError(self._advice(order, 2 ** (last / octave)))
+            seconds = max(2 ** (rung / octave), order.shortest)
             amplitudes, peak = self._attempt(*key, seconds)
             load = peak * math.sqrt(abs(order.size)) / self._modes.peak_limit
             # The peak falls at least as 1/T, and far faster while T barely tells the modes apart.
-            rungs = _RUNGS_PER_OCTAVE * math.log2(min(load, 4)) / 2.5
+            rungs = octave * math.log2(min(load, 2)) / 3
             if load > 1:
                 failed, rung = rung, rung + math.ceil(rungs)
             else:
                 best = seconds, amplitudes
                 if order.is_pulse or seconds == order.shortest or rungs > -0.4:
                     break  # A pulse starts from below, and uses what peak it is allowed.
-                fitted, rung = rung, rung + max(min(math.ceil(rungs), -1), -_RUNGS_PER_OCTAVE)
+                fitted, rung = rung, rung + max(min(math.ceil(rungs), -1), -octave)
             rung = int(min(max(rung, failed + 1), fitted - 1))
         if (known := (*key, best[0], order.ions)) not in self._checked:
             if len(self._checked) > 2**15:
