@@ -39,6 +39,8 @@ class Lowering:
     """Single-ion flips around the pulses."""
     error: float | None = None
     """The estimated chance of at least one error in a shot, the miss included."""
+    budget: dict[str, float] | None = field(default=None, hash=False)
+    """That error by source, as in `Estimate`."""
     miss: float | None = None
     """Σ (built − wanted)² over the angles of all pairs, in rad². None if the circuit is exact."""
     score: Score | None = None
@@ -111,6 +113,7 @@ class Comparison:
             ("miss (rad^2)", lambda row: _text(row.miss, ".3g")),
             ("  of variation", lambda row: _text(row.miss_share, ".1%")),
             ("estimated error", lambda row: _text(row.error, ".4f")),
+            ("  largest source", lambda row: next(iter(row.budget or ()), None)),
             ("gain kept", _gain_kept),
             ("approx. ratio", lambda row: _with_error(row.score, "approximation_ratio")),
             ("  noiseless", lambda _: _figure(self.noiseless, "approximation_ratio")),

@@ -25,6 +25,7 @@ def costs(
         total_strength=estimate.total_strength,
         duration=estimate.duration,
         error=estimate.error if backend.noise else None,
+        budget=estimate.budget if backend.noise else None,
         miss=miss or None,
         miss_share=miss / variation if variation else None,
         compiled=compiled,

@@ -1,8 +1,9 @@
 """The duration and error of a compiled circuit, with no simulation."""
 
 import math
+from collections import defaultdict
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from itertools import chain
 
 import numpy as np
@@ -12,7 +13,7 @@ from ..basics import Floats
 from ..circuit.reports import total_miss
 from .clock import timed
 from .commands import num_rounds
-from .drifts.infidelity import drift_infidelity
+from .drifts.infidelity import drift_infidelities
 from .events import MISS_HAZARD, Channels, Entangling, Event, Precession, hazard
 from .schedule import final_measurements, stream
 from .trap import Trap
@@ -33,6 +34,9 @@ class Estimate:
     """CX and RZZ gates."""
     total_strength: float
     """``Σ|θ| / (π/2)`` over pulses and pairwise gates. A CX counts 1."""
+    budget: dict[str, float] = field(default_factory=dict, hash=False)
+    """For each field of the noise that acts, and for ``"miss"``, −ln of the chance that it does not
+    strike. The largest comes first, and they add up to −ln(1 − error)."""
 
 
 def estimate(
@@ -45,34 +49,36 @@ def estimate(
     """
     routine = timed(circuit, trap, nominal=nominal)
     events = chain(stream(routine, trap), final_measurements(routine))
-    drifting: list[Event] | None = [] if trap.noise.drifts else None
-    totals = _totals(events, routine.seconds, trap, drifting)
-    seconds, all_hazard, num_pulses, num_pairwise, strength = totals.tolist()
-    all_hazard += MISS_HAZARD * total_miss(circuit)
+    played = (c.entangling for each in routine.with_bodies() for c in each.commands if c.entangling)
+    has_drifts = trap.noise.drifts or (trap.modes and trap.noise.mode_turn(played))
+    drifting: list[Event] | None = [] if has_drifts else None
+    totals, budget = _totals(events, routine.seconds, trap, drifting)
+    seconds, num_pulses, num_pairwise, strength = totals.tolist()
+    budget["miss"] = MISS_HAZARD * total_miss(circuit)
     if drifting:
-        all_hazard += drift_infidelity(
-            drifting[: len(drifting) - len(routine.final)], circuit, trap
-        )
+        budget |= drift_infidelities(drifting[: len(drifting) - len(routine.final)], circuit, trap)
+    all_hazard = sum(budget.values())
     found = Estimate(
         duration=seconds,
         error=-math.expm1(-all_hazard) + 0.0,
         num_pulses=int(num_pulses),
         num_pairwise=int(num_pairwise),
         total_strength=strength,
+        budget={name: part for name, part in sorted(budget.items(), key=lambda x: -x[1]) if part},
     )
     return found, all_hazard
 
 
 def _totals(
     events: Iterable[Event], seconds: float, trap: Trap, others: list[Event] | None = None
-) -> Floats:
-    """``others`` gains the events that are no channels."""
+) -> tuple[Floats, dict[str, float]]:
+    """With the hazard of each source. ``others`` gains the events that are no channels."""
     readout = hazard(trap.noise.readout_error)
-    all_hazard, num_pulses, num_pairwise, strength = 0.0, 0, 0, 0.0
-    nested = np.zeros(5)
+    num_pulses, num_pairwise, strength, nested = 0, 0, 0.0, np.zeros(4)
+    budget: dict[str, float] = defaultdict(float)
     for event in events:
         if isinstance(event, Channels):
-            all_hazard += event.hazard
+            budget[event.source] += event.hazard
             continue
         if others is not None:
             others.append(event)
@@ -85,9 +91,14 @@ def _totals(
         elif event.bodies:
             each = [_totals(body.events, body.seconds, trap) for body in event.bodies]
             if isinstance(event.operation, ForLoopOp):
-                nested += num_rounds(event.operation) // len(each) * np.sum(each, axis=0)
+                rounds = num_rounds(event.operation) // len(each)
             else:
-                nested += np.max(each, axis=0)
+                worst = max((parts for _, parts in each), key=lambda parts: sum(parts.values()))
+                rounds, each = 1, [(np.max([totals for totals, _ in each], axis=0), worst)]
+            for totals, parts in each:
+                nested += rounds * totals
+                for source, part in parts.items():
+                    budget[source] += rounds * part
         elif event.operation.name == "measure":
-            all_hazard += readout
-    return nested + np.array([seconds, all_hazard, num_pulses, num_pairwise, strength])
+            budget[trap.noise.readout_source] += readout
+    return nested + np.array([seconds, num_pulses, num_pairwise, strength]), budget

@@ -69,6 +69,11 @@ class Entangling(NamedTuple):
         return self.force.per_hertz if self.force else None
 
     @property
+    def pair_per_hertz(self) -> float:
+        """Of a pairwise gate. For a CX it is of the angle about ZX."""
+        return 0.0 if (pairs := self.per_hertz) is None else pairs.item(1)
+
+    @property
     def is_pulse(self) -> bool:
         return self.name in PULSE_GATES
 

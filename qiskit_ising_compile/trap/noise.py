@@ -1,7 +1,7 @@
 """The noise models: which channels follow each event."""
 
 import math
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass
 from functools import lru_cache
 from typing import Any
@@ -10,7 +10,7 @@ import numpy as np
 
 from ..basics import Floats, Indices, as_numbers, check_number
 from ..circuit.gate import FULL_ANGLE
-from .events import Action, Channels, Entangling, Waiting
+from .events import Action, Channels, Entangling, Event, Waiting
 from .modes import Modes
 
 Cause = Entangling | Action | Waiting
@@ -22,14 +22,20 @@ class Noise:
     """No noise. Each model adds its own."""
 
     readout_error = detuning = pulse_drift = mode_drift = 0.0
+    readout_source = "readout_error"
 
     def __bool__(self) -> bool:
         return type(self) is not Noise
 
     @property
     def drifts(self) -> bool:
-        """Whether some error stays fixed through a shot, and so is no channel."""
+        """Whether it has a drift that acts on any trap. For that of the modes, ask `mode_turn`."""
         return bool(self.detuning or self.pulse_drift)
+
+    def mode_turn(self, events: Iterable[Event]) -> float:
+        """Σ|change| over all angles of these events, if the modes shift by ``mode_drift``."""
+        each = (event.per_hertz for event in events if isinstance(event, Entangling))
+        return self.mode_drift * sum(np.abs(pairs).sum() / 2 for pairs in each if pairs is not None)
 
     def after(self, event: Cause) -> list[Channels]:
         return []
@@ -51,6 +57,8 @@ class DepolarizingNoise(Noise):
 
     major: float
     minor: float | None = None
+
+    readout_source = "minor"
 
     def __post_init__(self) -> None:
         check_number("major", self.major, most=1)
@@ -124,12 +132,14 @@ class PhysicalNoise(Noise):
 
 
 def _pair_error(error: float, event: Entangling) -> list[Channels]:
-    first, second = _pairs(len(event.ions))
-    strengths = np.abs(event.theta / FULL_ANGLE * event.couplings[first, second])
-    rates = 1 - max(1 - 16 / 15 * error, 0.0) ** strengths
-    ions, acts = np.asarray(event.ions), rates > 0
-    pairs = np.column_stack([ions[first[acts]], ions[second[acts]]])
-    return [Channels(pairs, rates[acts], "pair_error")] if len(pairs) else []
+    kept = max(1 - 16 / 15 * error, 0.0) ** (abs(event.theta) / FULL_ANGLE)
+    if not event.is_pulse:
+        return _depolarizing(event.ions, 1 - kept, "pair_error")
+    pairs, places = _pairs(len(event.ions))
+    rates = 1 - kept ** np.abs(event.couplings.take(places))
+    if not (acts := rates > 0).all():
+        pairs, rates = pairs[acts], rates[acts]
+    return [Channels(pairs, rates, "pair_error")] if len(pairs) else []
 
 
 def _heating(heating: float | Sequence[float], event: Entangling) -> list[Channels]:
@@ -187,8 +197,10 @@ def _dephasing(
 
 
 @lru_cache(maxsize=4)
-def _pairs(count: int) -> tuple[Indices, ...]:
-    return np.triu_indices(count, 1)
+def _pairs(count: int) -> tuple[Indices, Indices]:
+    """Of a pulse's ions, and the place of each in the flattened J."""
+    first, second = np.triu_indices(count, 1)
+    return np.column_stack([first, second]), first * count + second
 
 
 @lru_cache(maxsize=1024)

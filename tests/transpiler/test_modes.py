@@ -130,7 +130,8 @@ def test_a_circuit_from_a_file_runs_and_compiles_again(language, entangler):
     assert transpile(compiled, backend, optimization_level=0) == compiled
     options = {"custom_instructions": qasm2.LEGACY_CUSTOM_INSTRUCTIONS} if language is qasm2 else {}
     loaded = language.loads(language.dumps(compiled), **options)
-    assert vars(backend.estimate(loaded)) == pytest.approx(vars(backend.estimate(compiled)))
+    for name, value in vars(backend.estimate(compiled)).items():
+        assert getattr(backend.estimate(loaded), name) == pytest.approx(value)
     loaded.measure_all()
     counts = backend.run(loaded, shots=2000, seed_simulator=1).result().get_counts()
     assert_counts_match(counts, Statevector(circuit).probabilities_dict())

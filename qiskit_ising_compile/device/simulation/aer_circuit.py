@@ -3,6 +3,7 @@
 import math
 from collections.abc import Sequence
 from functools import lru_cache
+from itertools import combinations
 
 import numpy as np
 from qiskit.circuit import (
@@ -19,7 +20,6 @@ from qiskit.circuit import (
 from qiskit.circuit.library import DiagonalGate
 from qiskit_aer.noise import depolarizing_error, pauli_error
 
-from ...circuit.gate import coupled_pairs
 from ...trap.commands import num_rounds
 from ...trap.events import JUMPS, Action, Channels, Entangling, Event, Precession, Schedule
 from ...trap.trap import Trap
@@ -41,7 +41,7 @@ class AerCircuit:
         """``template`` has the clbits and registers."""
         self._trap, self._coin, self._broke = trap, Clbit(), Clbit()
         self._detuning, self._pulse_drift = trap.noise.detuning, trap.noise.pulse_drift
-        self._parameters: dict[tuple[float, float, int], Parameter] = {}
+        self._parameters: dict[tuple[float, float, int, float], Parameter] = {}
         self.own_bits = 2**template.num_clbits - 1
         """A mask that drops the spare clbits."""
         qubits = [Qubit() for _ in range(num_ions + 1)]
@@ -55,17 +55,20 @@ class AerCircuit:
         if not self._parameters:
             return {}
         normals = rng.normal(size=(self.circuit.num_qubits, shots))
+        hertz = rng.normal(0, self._trap.noise.mode_drift, shots)
         return {
-            parameter: (mean + spread * normals[source]).tolist()
-            for (mean, spread, source), parameter in self._parameters.items()
+            parameter: (mean + spread * normals[source] + per_hertz * hertz).tolist()
+            for (mean, spread, source, per_hertz), parameter in self._parameters.items()
         }
 
-    def _drifting(self, mean: float, spread: float, source: int = -1) -> float | Parameter:
-        """An angle that follows one ion's detuning, or by default the pulse drift."""
-        if not spread:
+    def _drifting(
+        self, mean: float, spread: float, source: int = -1, per_hertz: float = 0.0
+    ) -> float | Parameter:
+        """An angle that follows one ion's detuning or by default the pulse drift, and the modes."""
+        if not (spread or per_hertz * self._trap.noise.mode_drift):
             return mean
         name = f"angle{len(self._parameters)}"
-        return self._parameters.setdefault((mean, spread, source), Parameter(name))
+        return self._parameters.setdefault((mean, spread, source, per_hertz), Parameter(name))
 
     def _extend(
         self, circuit: QuantumCircuit, events: Sequence[Event], is_round: bool = False
@@ -126,32 +129,37 @@ class AerCircuit:
             circuit.x(spare)
 
     def _pairwise(self, circuit: QuantumCircuit, gate: Entangling) -> None:
-        spread = self._pulse_drift * gate.theta
+        spread, per_hertz = self._pulse_drift * gate.theta, gate.pair_per_hertz
         if gate.name == "rzz":
-            circuit.rzz(self._drifting(gate.theta, spread), *gate.ions)
+            circuit.rzz(self._drifting(gate.theta, spread, per_hertz=per_hertz), *gate.ions)
             return
         circuit.cx(*gate.ions)
-        if spread:
-            circuit.rzx(self._drifting(0, spread), *gate.ions)
+        if isinstance(angle := self._drifting(0, spread, per_hertz=per_hertz), Parameter):
+            circuit.rzx(angle, *gate.ions)
 
     def _pulse(self, circuit: QuantumCircuit, pulse: Entangling) -> None:
         ions, is_xx = range(len(pulse.couplings)), self._trap.entangler == "ms"
         if is_xx:
             circuit.h(ions)
-        if len(ions) <= _MOST_IONS_FOR_DIAGONAL and not self._pulse_drift:
+        drifts = self._pulse_drift or self._trap.noise.mode_turn([pulse])
+        if len(ions) <= _MOST_IONS_FOR_DIAGONAL and not drifts:
             spins = 1 - 2 * (np.arange(2 ** len(ions))[:, None] >> np.array(ions) & 1)
             energies = ((spins @ pulse.couplings) * spins).sum(axis=1) / 2
             circuit.append(DiagonalGate(np.exp(-0.5j * pulse.theta * energies).tolist()), ions)
         else:
-            for *pair, angle in coupled_pairs(len(ions), pulse.theta * pulse.couplings):
-                circuit.rzz(self._drifting(angle, self._pulse_drift * angle), *pair)
+            gains = 0 * pulse.couplings if pulse.per_hertz is None else pulse.per_hertz
+            for pair in combinations(ions, 2):
+                angle, gain = pulse.theta * pulse.couplings.item(pair), gains.item(pair)
+                if angle or gain:
+                    spread = self._pulse_drift * angle
+                    circuit.rzz(self._drifting(angle, spread, per_hertz=gain), *pair)
         if is_xx:
             circuit.h(ions)
 
     def _channels(self, circuit: QuantumCircuit, channels: Channels) -> None:
         for ions, rate in zip(channels.ions.tolist(), channels.rates.tolist(), strict=True):
             if channels.pauli:
-                circuit.append(_pauli("Z", rate), ions, copy=False)
+                circuit.append(_pauli(channels.pauli, rate), ions, copy=False)
             elif len(ions) <= 2:
                 circuit.append(_depolarizing(rate, len(ions)), ions, copy=False)
             else:

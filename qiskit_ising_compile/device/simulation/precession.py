@@ -22,9 +22,10 @@ def with_precession(events: Iterable[Event], trap: Trap) -> Iterator[Event]:
             yield from _on_all_ions(event.seconds, trap)
         else:
             count = num_slices(event, trap)
+            force = event.force and event.force._replace(size=event.force.size / count)
             for done in range(count):
                 yield from _on_all_ions(event.seconds / count / (1 if done else 2), trap)
-                yield event._replace(theta=event.theta / count)
+                yield event._replace(theta=event.theta / count, force=force)
             yield from _on_all_ions(event.seconds / count / 2, trap)
 
 

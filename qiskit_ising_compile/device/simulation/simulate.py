@@ -102,7 +102,8 @@ def _final_state(
         return outcomes
     rival = on_aer.Shots if on_aer_only else Trajectories
     one_by_one = rival(others, trap, num_ions)
-    has_matrix = 2 * num_ions <= most_ions() and not trap.noise.drifts
+    has_drifts = trap.noise.drifts or trap.noise.mode_turn(others)
+    has_matrix = 2 * num_ions <= most_ions() and not has_drifts
     if has_matrix and on_aer.matrix_seconds(others, num_ions) < one_by_one.seconds(count):
         circuit = on_aer.measuring_all(others, trap, num_ions).circuit
         outcomes[survivors] = on_aer.run(

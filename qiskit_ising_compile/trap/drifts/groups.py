@@ -55,6 +55,14 @@ class PulseGroup:
             total += self.pulses[rows[0]].couplings * (signs.T * thetas @ signs)
         return total
 
+    def per_hertz(self) -> Floats:
+        """What those angles gain for each Hz that the modes drift."""
+        total = np.zeros_like(self.pulses[0].couplings, float)
+        for pulse, signs in zip(self.pulses, self._signs, strict=True):
+            if (pairs := pulse.per_hertz) is not None:
+                total += signs[:, None] * pairs * signs
+        return total
+
 
 class PairGroup(NamedTuple):
     """Gates on one pair of ions, with the gaps before them."""
@@ -63,7 +71,7 @@ class PairGroup(NamedTuple):
     transfer: Floats
     """The 16 × 16 map that they make of operators on the pair."""
     added: Floats
-    """Three operators on the pair, as columns: each ion's precession, and the entangling angles."""
+    """Operators on the pair, as columns: each ion's precession, the angles, and their per_hertz."""
 
 
 class End(NamedTuple):
@@ -124,7 +132,7 @@ def into_groups(events: Iterable[Event], trap: Trap) -> Iterator[Group]:
             group = pairs.get(ions[0])
             if group is None or ions[1] not in group.ions:
                 yield from end_pairs(ions)
-                group = PairGroup(list(ions), np.eye(16), np.zeros((16, 3)))
+                group = PairGroup(list(ions), np.eye(16), np.zeros((16, 4)))
             pairs[ions[0]] = pairs[ions[1]] = _extended(group, take(group.ions), event)
     yield from end(range(trap.num_ions))
 
@@ -136,14 +144,14 @@ def _extended(group: PairGroup, gaps: Floats, event: Entangling) -> PairGroup:
     added = turn.dot(group.added)
     added[4::4, 0] += gaps[0, :, SECONDS]
     added[1:4, 1] += gaps[1, :, SECONDS]
-    theta = event.theta
+    theta, per_hertz = event.theta, event.pair_per_hertz
     if event.name == "rzz":
         gate = _COMMUTING + math.cos(theta) * _ANTICOMMUTING + math.sin(theta) * _QUARTER_TURNED
-        added[_ZZ, 2] += theta
+        added[_ZZ, 2:] += theta, per_hertz
     else:
         is_reversed = event.ions[0] != group.ions[0]
         gate = _CX[is_reversed]
-        added[_XZ if is_reversed else _ZX, 2] += theta
+        added[_XZ if is_reversed else _ZX, 2:] += theta, per_hertz
     return PairGroup(group.ions, gate.dot(turn).dot(group.transfer), gate.dot(added))
 
 

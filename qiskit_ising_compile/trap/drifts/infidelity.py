@@ -13,16 +13,19 @@ from ..events import Action, Event
 from ..trap import Trap
 from .groups import SECONDS, End, Group, PairGroup, PulseGroup, X, Y, Z, into_groups
 
+_DRIFTS = ("detuning", "pulse_drift", "mode_drift")
 _MOST_OPERATIONS_TO_FOLLOW_IN_LOOPS = 20_000
 _MOST_IONS_TO_ENUMERATE = 8
 _NO_TIME = 1e-15  # Seconds that only rounding leaves.
 _ON_ONE_ION = np.array([4, 8, 12, 1, 2, 3])  # XI, YI, ZI, IX, IY, IZ
 
 
-def drift_infidelity(events: Sequence[Event], circuit: QuantumCircuit, trap: Trap) -> float:
+def drift_infidelities(
+    events: Sequence[Event], circuit: QuantumCircuit, trap: Trap
+) -> dict[str, float]:
     if unrolled_size(circuit) <= _MOST_OPERATIONS_TO_FOLLOW_IN_LOOPS:
         events = list(_written_out(events))
-    return float(np.sum(_amplitudes(events, trap) ** 2))
+    return dict(zip(_DRIFTS, np.square(_amplitudes(events, trap)).tolist(), strict=True))
 
 
 def _written_out(events: Sequence[Event]) -> Iterator[Event]:
@@ -36,7 +39,7 @@ def _written_out(events: Sequence[Event]) -> Iterator[Event]:
 
 def _amplitudes(events: Sequence[Event], trap: Trap) -> Floats:
     """The root of each drift's infidelity. Across control flow they add, as if nothing echoed."""
-    total, start = np.zeros(2), 0
+    total, start = np.zeros(len(_DRIFTS)), 0
     for position, event in enumerate(events):
         if isinstance(event, Action) and event.bodies:
             each = [_amplitudes(body.events, trap) for body in event.bodies]
@@ -52,10 +55,13 @@ def _amplitudes(events: Sequence[Event], trap: Trap) -> Floats:
 def _straight_amplitudes(events: Sequence[Event], trap: Trap) -> Floats:
     """A turn by φ has the infidelity (φ/2)², and Δ Hz turn an ion by 2π·Δ·t."""
     detuning, pulse_drift = trap.noise.detuning, trap.noise.pulse_drift
+    mode_drift = trap.noise.mode_drift if trap.noise.mode_turn(events) else 0.0
     groups = list(into_groups(events, trap))
     seconds = _squared_seconds(groups, trap.num_ions) if detuning else 0.0
     angles = _squared_angles(groups, trap.num_ions) if pulse_drift else 0.0
-    return np.sqrt(np.maximum([seconds, angles], 0)) * [math.pi * detuning, pulse_drift / 2]
+    gains = _squared_angles(groups, trap.num_ions, per_hertz=True) if mode_drift else 0.0
+    spreads = [math.pi * detuning, pulse_drift / 2, mode_drift / 2]
+    return np.sqrt(np.maximum([seconds, angles, gains], 0)) * spreads
 
 
 def _squared_seconds(groups: Iterable[Group], num_ions: int) -> float:
@@ -111,8 +117,11 @@ def _basis_states(num_ions: int) -> Floats:
     return np.random.default_rng(0).choice([-1.0, 1.0], (count, num_ions))
 
 
-def _squared_angles(groups: Iterable[Group], num_ions: int) -> float:
-    """The squared norm of the sum of all entangling terms. For one block it is Σ_{i<j} A_ij²."""
+def _squared_angles(groups: Iterable[Group], num_ions: int, per_hertz: bool = False) -> float:
+    """The squared norm of the sum of all entangling terms. For one block it is Σ_{i<j} A_ij².
+
+    With ``per_hertz``, it is of what they gain for each Hz that the modes drift.
+    """
     # Entry [i, a, j, b] belongs to Pauli a on ion i times Pauli b on ion j.
     total, kept = 0.0, np.zeros((num_ions, 3, num_ions, 3))
     alone = np.zeros((num_ions, 3))  # Terms that pairwise gates have moved onto one ion.
@@ -120,18 +129,19 @@ def _squared_angles(groups: Iterable[Group], num_ions: int) -> float:
         if isinstance(group, End):
             kept[group.ion] = kept[:, :, group.ion] = alone[group.ion] = 0
         elif isinstance(group, PairGroup):
-            total += _through_pair(kept, alone, group)
+            total += _through_pair(kept, alone, group, group.added[:, 2 + per_hertz])
         else:
             kept, angles = _turned(kept, group.before), group.angles(0, len(group.pulses))
-            total += np.vdot(angles, angles + 2 * kept[:, Z, :, Z]) / 2
-            kept[:, Z, :, Z] += angles
+            added = group.per_hertz() if per_hertz else angles
+            total += np.vdot(added, added + 2 * kept[:, Z, :, Z]) / 2
+            kept[:, Z, :, Z] += added
             # A coupling spreads all but a cosine of an ion's X and Y to the other ion.
             left = np.where(np.arange(3) == Z, 1, np.cos(angles).prod(axis=1)[:, None, None])
             kept, alone[:] = _turned(kept, group.after * left), 0
     return total
 
 
-def _through_pair(kept: Floats, alone: Floats, group: PairGroup) -> float:
+def _through_pair(kept: Floats, alone: Floats, group: PairGroup, added: Floats) -> float:
     """Update the terms, and return what the group adds to the squared norm."""
     first, second = group.ions
     before = np.zeros((4, 4))
@@ -140,7 +150,7 @@ def _through_pair(kept: Floats, alone: Floats, group: PairGroup) -> float:
         alone[first],
         alone[second],
     )
-    after = (group.transfer.dot(before.ravel()) + group.added[:, 2]).reshape(4, 4)
+    after = (group.transfer.dot(before.ravel()) + added).reshape(4, 4)
     # A term with a third ion stays on two if it ends on just one ion of the pair.
     within = group.transfer[_ON_ONE_ION[:, None], _ON_ONE_ION]
     rows = within.dot(kept[group.ions].reshape(6, -1)).reshape(2, 3, -1, 3)

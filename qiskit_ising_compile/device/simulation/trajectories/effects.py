@@ -54,10 +54,11 @@ class Site(NamedTuple):
 
 
 class Pair(NamedTuple):
-    """RZZ(angle·(1 + ε)), where ε is the shot's pulse drift."""
+    """RZZ(angle·(1 + ε) + δ·per_hertz), with the shot's pulse drift ε and mode drift δ."""
 
     ions: Sequence[int]
     angle: float
+    per_hertz: float
 
 
 class Ising(NamedTuple):
@@ -71,6 +72,7 @@ class Parity(NamedTuple):
     """One of two equal CX with only shifts and errors between them, which keep a layer going."""
 
     ions: Sequence[int]
+    per_hertz: float
 
 
 Effect = Mixer | Tilt | Shift | Site | Pair | Ising | Parity
@@ -93,10 +95,13 @@ def to_effects(events: Iterable[Event], trap: Trap, num_ions: int) -> tuple[list
             found.add(_one_ion_effect(event.ions, _HADAMARD @ gate @ _HADAMARD if is_ms else gate))
         elif event.is_pulse:
             found.add(Ising(event.ions, event))
+        elif event.name == "cx":
+            found.add(Parity(event.ions, event.pair_per_hertz))
         else:
-            found.add(Parity(event.ions) if event.name == "cx" else Pair(event.ions, event.theta))
+            found.add(Pair(event.ions, event.theta, event.pair_per_hertz))
+    effects = _with_cx_settled(found, trap) if trap.pair_gate == "cx" else found.effects
     basis = [Mixer([ion], _HADAMARD) for ion in range(num_ions) if is_ms]
-    return [*basis, *_with_lone_cx_written_out(found.effects, trap), *basis], Errors(found.noise)
+    return [*basis, *effects, *basis], Errors(found.noise)
 
 
 def into_layers(effects: Iterable[Effect]) -> list[list[Effect]]:
@@ -119,7 +124,7 @@ class _Effects:
     def __init__(self, is_ms: bool) -> None:
         self.effects: list[Effect] = []
         self.noise: list[Channel] = []
-        self._is_ms = is_ms
+        self._paulis = {"": DEPOLARIZING, "Z": X if is_ms else Z, "X": Z if is_ms else X}
         self._open_sites: dict[int, int] = {}
 
     def add(self, effect: Effect) -> None:
@@ -128,13 +133,13 @@ class _Effects:
             self._open_sites.pop(ion, None)
 
     def channels(self, channels: Channels) -> None:
-        pauli = (X if self._is_ms else Z) if channels.pauli else DEPOLARIZING
+        paulis = [self._paulis[channels.pauli]] * channels.width
         for ions, rate in zip(channels.ions.tolist(), channels.rates.tolist(), strict=True):
             for ion in ions:
                 if ion not in self._open_sites:
                     self._open_sites[ion] = len(self.effects)
                     self.effects.append(Site([ion], len(self.effects)))
-            self.noise.append(([self._open_sites[ion] for ion in ions], rate, pauli))
+            self.noise.append(([self._open_sites[ion] for ion in ions], rate, paulis))
 
 
 def _one_ion_effect(ions: Sequence[int], matrix: NDArray[np.inexact]) -> Effect:
@@ -146,30 +151,48 @@ def _one_ion_effect(ions: Sequence[int], matrix: NDArray[np.inexact]) -> Effect:
     return Mixer(ions, matrix)
 
 
-def _with_lone_cx_written_out(effects: list[Effect], trap: Trap) -> list[Effect]:
-    """A CX with no partner is a coupling between two mixers. Under a pulse drift, none has one."""
-    if trap.pair_gate != "cx":
-        return effects
-    paired = set() if trap.noise.pulse_drift else _paired_cx(effects)
+def _with_cx_settled(found: _Effects, trap: Trap) -> list[Effect]:
+    """A CX with no partner is a coupling between two mixers. Under a pulse drift, none has one.
+
+    The mode drift of partners would cost a layer for each CX. It is small, so ``found`` gains a
+    random Z⊗X of the same infidelity in its place.
+    """
+    paired = {} if trap.noise.pulse_drift else _paired_cx(found.effects)
     written: list[Effect] = []
-    for position, effect in enumerate(effects):
+    for position, effect in enumerate(found.effects):
         if isinstance(effect, Parity) and position not in paired:
-            mixer = Mixer(effect.ions[1:], _HADAMARD)
-            shifts = [Shift([ion], FULL_ANGLE) for ion in effect.ions]
-            written += [mixer, Pair(effect.ions, -FULL_ANGLE), *shifts, mixer]
-        else:
-            written.append(effect)
+            mixer, pair = Mixer(effect.ions[1:], _HADAMARD), effect.ions
+            shifts = [Shift([ion], FULL_ANGLE) for ion in pair]
+            written += [mixer, Pair(pair, -FULL_ANGLE, effect.per_hertz), *shifts, mixer]
+            continue
+        written.append(effect)
+        if spread := paired.get(position, 0) * trap.noise.mode_drift:
+            sites = [-2 * position, 1 - 2 * position]  # Other sites have no negative number.
+            written += [Site([ion], site) for ion, site in zip(effect.ions, sites, strict=True)]
+            found.noise.append((sites, -math.expm1(-(spread**2) / 2) / 2, [Z, X]))
     return written
 
 
-def _paired_cx(effects: list[Effect]) -> set[int]:
-    paired: set[int] = set()
+def _paired_cx(effects: list[Effect]) -> dict[int, float]:
+    """By position: 0 for the first of two partners, and for the second their summed per_hertz."""
+    paired: dict[int, float] = {}
     last: dict[int, int] = {}
+    # What the shifts since then have made of the control's Z, and of the target's X as X + iY.
+    signs: dict[int, int] = defaultdict(int)
+    turns: dict[int, complex] = defaultdict(complex)
     for position, effect in enumerate(effects):
-        if isinstance(effect, Parity):
-            first, second = (last.get(ion) for ion in effect.ions)
+        if isinstance(effect, Shift):
+            (ion,) = effect.ions
+            turns[ion] *= cmath.exp(1j * effect.angle)
+            if effect.flips:
+                signs[ion], turns[ion] = -signs[ion], turns[ion].conjugate()
+        elif isinstance(effect, Parity):
+            control, target = effect.ions
+            first, second = last.get(control), last.get(target)
             if first is not None and first == second not in paired and effects[first] == effect:
-                paired |= {first, position}
+                summed = effect.per_hertz * (1 + signs[control] * turns[target])
+                paired |= {first: 0.0, position: abs(summed)}
+            signs[control], turns[target] = 1, 1
         if not isinstance(effect, Shift | Site):
             last.update(dict.fromkeys(effect.ions, position))
     return paired

@@ -17,8 +17,8 @@ X, Z = 1, 2
 DEPOLARIZING = 0
 _MOST_RATE = 1 - 1e-12  # A certain error would strike without end.
 
-Channel = tuple[Sequence[int], float, int]
-"""Its sites, its rate, and X, Z or DEPOLARIZING. A site is one ion between two of its gates."""
+Channel = tuple[Sequence[int], float, Sequence[int]]
+"""Its sites, its rate, and each site's X, Z or DEPOLARIZING. A site is an ion between gates."""
 Strikes = dict[int, tuple[Indices, Indices]]
 """For each site that is struck, in which rows and by which Paulis."""
 
@@ -27,9 +27,9 @@ class Errors:
     def __init__(self, channels: Sequence[Channel]) -> None:
         self._sites = np.array([site for sites, _, _ in channels for site in sites], int)
         self._widths = np.array([len(sites) for sites, _, _ in channels], int)
-        self._paulis = np.array([pauli for _, _, pauli in channels], int)
+        self._paulis = np.array([pauli for _, _, paulis in channels for pauli in paulis], int)
         # One Pauli at the rate p is that or the identity, evenly, at the rate 2p.
-        scale = np.where(self._paulis == DEPOLARIZING, 1, 2)
+        scale = np.array([1 if DEPOLARIZING in paulis else 2 for _, _, paulis in channels])
         rates = np.minimum(scale * np.array([rate for _, rate, _ in channels]), _MOST_RATE)
         self._means = -np.log1p(-rates) / scale
         self.mean = float(self._means.sum())
@@ -50,8 +50,8 @@ class Errors:
         widths = self._widths[struck]
         rows = np.arange(len(counts)).repeat(counts).repeat(widths)
         shifts = np.cumsum(self._widths)[struck] - np.cumsum(widths)
-        sites = self._sites[shifts.repeat(widths) + np.arange(len(rows))]
-        paulis = self._paulis[struck].repeat(widths)
+        places = shifts.repeat(widths) + np.arange(len(rows))
+        sites, paulis = self._sites[places], self._paulis[places]
         paulis = np.where(paulis == DEPOLARIZING, rng.integers(4, size=len(rows)), paulis)
 
         order = np.argsort(sites, kind="stable")

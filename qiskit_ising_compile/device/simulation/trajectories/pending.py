@@ -23,8 +23,9 @@ _Angles = dict[tuple[int, int], Floats]
 
 
 class Pending:
-    def __init__(self, trap: Trap, num_ions: int, num_rows: int, rng: np.random.Generator) -> None:
-        shape = num_ions, num_rows
+    def __init__(self, trap: Trap, num_ions: int, hertz: Floats, rng: np.random.Generator) -> None:
+        """``hertz`` is the mode drift of each row."""
+        shape, self._hertz = (num_ions, len(hertz)), hertz
         self._signs = np.ones(shape)  # −1 for a flip.
         self._phases = np.zeros(shape)
         self._matrices: dict[int, Amplitudes] = {}
@@ -32,7 +33,7 @@ class Pending:
         self._frequencies = (
             rng.normal(0, math.tau * detuning, shape) if detuning else np.zeros(shape)
         )
-        self._pulse_drift = rng.normal(0, pulse_drift, num_rows) if pulse_drift else np.zeros(1)
+        self._pulse_drift = rng.normal(0, pulse_drift, len(hertz)) if pulse_drift else np.zeros(1)
 
     @property
     def flips(self) -> Indices:
@@ -65,14 +66,16 @@ class Pending:
             else:
                 other, pair = effect.ions[1], (min(effect.ions), max(effect.ions))
                 if isinstance(effect, Pair):
-                    angle = effect.angle * (1 + self._pulse_drift)
+                    angle = effect.angle * (1 + self._pulse_drift) + effect.per_hertz * self._hertz
                     angles[pair] += angle * signs[ion] * signs[other]
                 else:
                     # CX swaps the target's Z with the pair's ZZ, and hands on the control's flip.
                     angles[pair], phases[other] = phases[other].copy(), angles[pair]
                     signs[other] *= signs[ion]
-        if pulses:
-            self._add_pulses(pulses, angles)
+        if played := [(pulse.theta * pulse.couplings, rows) for pulse, rows in pulses]:
+            self._add_pulses(played, 1 + self._pulse_drift, angles)
+        if gains := [(each.per_hertz, rows) for each, rows in pulses if each.per_hertz is not None]:
+            self._add_pulses(gains, self._hertz, angles)
         mixers, self._matrices = self._matrices, {}
         return Layer(*self._factors(angles), mixers)
 
@@ -90,14 +93,15 @@ class Pending:
         self._matrices[ion] = gate[:, :1] * upper + gate[:, 1:] * lower
         self._phases[ion], self._signs[ion] = 0, 1
 
-    def _add_pulses(self, pulses: Sequence[tuple[Entangling, Floats]], angles: _Angles) -> None:
-        played = np.array([pulse.theta * pulse.couplings for pulse, _ in pulses])
-        signs = np.array([signs for _, signs in pulses])
+    def _add_pulses(
+        self, pulses: Sequence[tuple[Floats, Floats]], scale: Floats, angles: _Angles
+    ) -> None:
+        """Each pulse comes as its angles, or as their gain for each Hz, with its signs."""
+        played, signs = (np.array(each) for each in zip(*pulses, strict=True))
         for ion in range(len(self._signs)):
             later = np.s_[:, ion + 1 :]
             sums = np.einsum("pi,pr,pir->ir", played[:, ion][later], signs[:, ion], signs[later])
-            sums *= 1 + self._pulse_drift
-            for other, angle in enumerate(sums, ion + 1):
+            for other, angle in enumerate(sums * scale, ion + 1):
                 angles[ion, other] += angle
 
     def _factors(self, angles: _Angles) -> tuple[Indices, Amplitudes]:
