@@ -35,10 +35,11 @@ def make_tables(
 
 
 def _columns(trap: Trap, choices: Choices) -> Backends:
-    seed = choices.search["seed"]
+    kept = {key: value for key, value in choices.search.items() if key in ("seed", "echo")}
+    for_pairs = Choices(kept, choices.objective)
     exact = replace(choices, approximate=False, rotations=False)
     stars = exact.search | {"method": "union_of_stars", "tolerance": 0.0}
-    columns = {name: (replace(trap, entangler=name), Choices({"seed": seed})) for name in PAIRWISE}
+    columns = {name: (replace(trap, entangler=name), for_pairs) for name in PAIRWISE}
     columns["union_of_stars"] = trap, replace(exact, search=stars)
     columns[choices.search.get("method", "auto")] = trap, exact
     if choices.rotations:

@@ -100,7 +100,7 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
         yield "beams and z_flip cannot act: with full addressing a Z is free. Give addressing='z'."
     if not trap.has_pulses:
         given = {**options, **vars(choices), "method": method != "auto"}
-        names = (*PERMISSIONS, "echo", "tolerance", "method")
+        names = (*PERMISSIONS, "tolerance", "method")
         if idle := " and ".join(name for name in names if given.get(name)):
             yield (
                 f"{idle} cannot act: a trap with entangler={trap.entangler!r} plays no pulses. "

@@ -135,7 +135,7 @@ class CompileIsingBlocks(TransformationPass):
 
     @cached_property
     def _later_stages(self) -> PassManager:
-        return later_stages(self._config, self._level)
+        return later_stages(self._config, self._level, nominal=True)
 
 
 class _Proposer:

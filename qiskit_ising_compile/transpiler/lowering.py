@@ -1,10 +1,12 @@
 """Qiskit's own lowering, and what it needs so that it takes no gate on trust by its name."""
 
 import copy
-from collections.abc import Collection, Iterator
+import math
+from collections.abc import Callable, Collection, Iterator
 from contextlib import contextmanager
+from functools import partial
 
-from qiskit.circuit import Gate
+from qiskit.circuit import Gate, QuantumCircuit
 from qiskit.circuit.library import get_standard_gate_name_mapping
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
@@ -15,8 +17,12 @@ from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePluginM
 
 from ..circuit.lookalikes import as_standard
 from ..circuit.nesting import check_nesting
-from .addressing.rewrite import AddressByZ
-from .trap_target import fully_addressed
+from ..trap.clock import CLASSICAL
+from ..trap.estimate import estimate
+from ..trap.schedule import after_gate
+from .addressing.rewrite import addressed
+from .pair_echo import echoed
+from .trap_target import TrapTarget, fully_addressed
 
 STANDARD_GATES = get_standard_gate_name_mapping()
 
@@ -39,21 +45,56 @@ def pairwise_translation(config: PassManagerConfig) -> PassManager:
     return stage + default_translation(config)
 
 
-def later_stages(config: PassManagerConfig, level: int) -> PassManager:
+def later_stages(config: PassManagerConfig, level: int, nominal: bool = False) -> PassManager:
     """What takes pulses or pairwise gates, and any single-qubit gates, to what the trap plays.
 
-    With ``addressing="z"`` the translation stage ends in these. Qiskit's optimization stage then
-    finds nothing left to merge, and any scheduling method sees gates that the trap can play.
+    With ``addressing="z"`` or an echo the translation stage ends in these. Qiskit's optimization
+    then finds nothing left to merge, and any scheduling method sees gates that the trap can play.
     """
     config, target = copy.copy(config), config.target
     config.target = fully_addressed(target)
     config.translation_method, config.coupling_map, config.basis_gates = "translator", None, None
     name = config.optimization_method or "default"
-    optimization = PassManagerStagePluginManager().get_passmanager_stage(
-        "optimization", name, config, level
-    )
-    stages = default_translation(config) + (optimization or PassManager())
-    return stages if config.target is target else stages + AddressByZ(target.trap.timing)
+    plugins = PassManagerStagePluginManager()
+    finish = plugins.get_passmanager_stage("optimization", name, config, level) or PassManager()
+    stages = default_translation(config) + finish
+    if config.target is not target:
+        stages += (finish := PassManager(_Rewrite(partial(addressed, timing=target.trap.timing))))
+    if isinstance(target, TrapTarget) and _echoes(target):
+        stages += _Rewrite(partial(_with_best_echo, target, finish, nominal))
+    return stages
+
+
+def needs_later_stages(target: object) -> bool:
+    return isinstance(target, TrapTarget) and (target.trap.addressing == "z" or _echoes(target))
+
+
+def _echoes(target: TrapTarget) -> bool:
+    may_pay = target.trap.noise.detuning and target.choices.objective is None
+    return bool(target.trap.pair_gate and (may_pay or target.choices.search.get("echo")))
+
+
+def _with_best_echo(
+    target: TrapTarget, finish: PassManager, nominal: bool, plain: QuantumCircuit
+) -> QuantumCircuit:
+    """``finish`` merges the flips with other gates, or makes them global."""
+    trap = target.trap
+    nominal |= bool(plain.parameters or plain.num_stretches or CLASSICAL & {*plain.count_ops()})
+    if target.choices.search.get("echo"):
+        return finish.run(echoed(plain, trap, 0.0, nominal))
+    flip = sum(each.hazard for each in after_gate(trap.noise, 0))
+    rival = finish.run(echoed(plain, trap, flip / (math.pi * trap.noise.detuning) ** 2, nominal))
+    return min(plain, rival, key=lambda each: estimate(each, trap, nominal=nominal)[1])
+
+
+class _Rewrite(TransformationPass):
+    def __init__(self, rewrite: Callable[[QuantumCircuit], QuantumCircuit]) -> None:
+        super().__init__()
+        self._rewrite = rewrite
+
+    def run(self, dag: DAGCircuit) -> DAGCircuit:
+        with as_transpiler_errors():
+            return circuit_to_dag(self._rewrite(dag_to_circuit(dag, False)), False)
 
 
 @contextmanager

@@ -2,15 +2,15 @@
 
 import copy
 
-from qiskit.transpiler import PassManager, PassManagerConfig, Target
+from qiskit.transpiler import PassManager, PassManagerConfig
 from qiskit.transpiler.passes import HighLevelSynthesis
 from qiskit.transpiler.preset_passmanagers.plugin import PassManagerStagePlugin
 
 from .compile_ising_blocks import CompileIsingBlocks
 from .evolutions import keep_evolutions_as_couplings
 from .fit_to_trap import KeepLayout, fit_to_trap
-from .lowering import default_translation, later_stages, pairwise_translation
-from .trap_target import PAULI_ROTATION, TrapTarget, pulse_name, trap_target
+from .lowering import default_translation, later_stages, needs_later_stages, pairwise_translation
+from .trap_target import PAULI_ROTATION, pulse_name, trap_target
 
 
 class IsingPlugin(PassManagerStagePlugin):
@@ -31,15 +31,14 @@ class IsingPlugin(PassManagerStagePlugin):
         if level >= 2 and PAULI_ROTATION in config.target:
             from .rotations.wide import AsPauliRotations
 
-            keep_evolutions_as_couplings(
-                pass_manager_config, AsPauliRotations(config.target.num_qubits)
-            )
+            as_rotations = AsPauliRotations(config.target.num_qubits)
+            keep_evolutions_as_couplings(pass_manager_config, as_rotations)
         elif level >= 2:
             keep_evolutions_as_couplings(pass_manager_config)
         stage += fit_to_trap(config.target.num_qubits)
         options = {"method": self.method} if self.method else {}
         stage.append(CompileIsingBlocks.for_stage(config, level, **options))
-        if _has_global_beams(config.target):
+        if needs_later_stages(config.target):
             return stage + later_stages(config, level)
         return stage + default_translation(pass_manager_config)
 
@@ -65,11 +64,7 @@ class PairwisePlugin(PassManagerStagePlugin):
         config = copy.copy(pass_manager_config)
         target = trap_target(config.target)  # It refuses basis gates that the trap cannot play.
         stage = fit_to_trap(target.num_qubits) + KeepLayout()
-        if not _has_global_beams(target):
-            return stage + pairwise_translation(config)
-        config.target, level = target, 2 if optimization_level is None else optimization_level
-        return stage + pairwise_translation(config) + later_stages(config, level)
-
-
-def _has_global_beams(target: Target) -> bool:
-    return isinstance(target, TrapTarget) and target.trap.addressing == "z"
+        if needs_later_stages(target):
+            config.target, level = target, 2 if optimization_level is None else optimization_level
+            return stage + pairwise_translation(config) + later_stages(config, level)
+        return stage + pairwise_translation(config)

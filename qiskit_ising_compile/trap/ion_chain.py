@@ -58,10 +58,8 @@ class IonChain:
             species = {name.lower(): name for name in _ATOMIC_MASSES}.get(species.lower(), species)
             check_choice("species", species, tuple(_ATOMIC_MASSES), " or a mass in atomic units")
             species = _ATOMIC_MASSES[species]
-        check_positive(
-            axial_frequency=axial_frequency, radial_frequency=radial_frequency, species=species
-        )
-        check_hertz("axial_frequency", axial_frequency, LEAST_HERTZ)
+        check_positive(species=species)
+        check_hertz("axial_frequency", axial_frequency)
         check_hertz("radial_frequency", radial_frequency, LEAST_TOP_MODE)
         self._mass, self._is_ytterbium = species * constants.atomic_mass, round(species) == 171
         places = _equilibrium(num_ions)
@@ -79,10 +77,7 @@ class IonChain:
                 f"Hz: it buckles into a zigzag. Raise that above {least:.6g} Hz, or lower "
                 "axial_frequency."
             )
-        self._frequencies = {
-            "axial": axial_frequency * np.sqrt(eigenvalues),
-            "radial": np.sqrt(radial),
-        }
+        self._frequencies = {"axial": axial_frequency * eigenvalues**0.5, "radial": radial**0.5}
 
     def modes(self, direction: str = "radial") -> tuple[Floats, Floats]:
         """The frequencies, centre of mass first, and b with ``b[i, m]`` for ion i in mode m."""
@@ -184,17 +179,13 @@ def check_positive(**values: float) -> None:
     for name, value in values.items():
         check_number(name, value)
         if not _LEAST <= value <= _MOST:
-            raise ValueError(
-                f"{name} must be above 0, from {_LEAST:g} to {_MOST:g}, not {value:g}."
-            )
+            raise ValueError(f"{name} must be above 0, from {_LEAST} to {_MOST:g}, not {value:g}.")
 
 
-def check_hertz(name: str, hertz: float, least: float) -> None:
+def check_hertz(name: str, hertz: float, least: float = LEAST_HERTZ) -> None:
+    check_positive(**{name: hertz})
     if hertz <= least:
-        raise ValueError(
-            f"{name} is {hertz:g} Hz, but must be above {least:.3g} Hz. Give it in Hz, not in kHz "
-            "or MHz."
-        )
+        raise ValueError(f"{name} must be above {least:.0f} Hz, not {hertz:g}. Give it in Hz.")
 
 
 def _rabi_frequencies(given: ArrayLike, num_ions: int) -> Floats:
@@ -206,7 +197,7 @@ def _rabi_frequencies(given: ArrayLike, num_ions: int) -> Floats:
         )
     for each in filter(None, rabi.flat):
         check_positive(rabi_frequency=each)
-    check_hertz("rabi_frequency", rabi.max(), LEAST_HERTZ)
+    check_hertz("rabi_frequency", rabi.max())
     return rabi
 
 

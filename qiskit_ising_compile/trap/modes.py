@@ -12,7 +12,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from ..basics import Floats, as_numbers, check_flag, check_num_ions
-from .ion_chain import LEAST_HERTZ, LEAST_TOP_MODE, IonChain, check_hertz, check_positive
+from .ion_chain import LEAST_TOP_MODE, IonChain, check_hertz
 
 _FARTHEST_FROM_ORTHONORMAL = 0.1
 _ROUNDING = 1e-12
@@ -59,15 +59,12 @@ class Modes:
         individual_beams: bool = False,
     ) -> None:
         check_flag("individual_beams", individual_beams)
-        check_positive(rabi_frequency=rabi_frequency)
+        check_hertz("rabi_frequency", rabi_frequency)
         hertz = _positive("frequencies", frequencies)
-        columns, etas = (
-            as_numbers("vectors", vectors, list[list[float]]),
-            _positive("lamb_dicke", lamb_dicke),
-        )
+        columns = as_numbers("vectors", vectors, list[list[float]])
+        etas = _positive("lamb_dicke", lamb_dicke)
         _check_shapes(hertz, columns, etas)
         check_hertz("The highest of the frequencies", hertz.max(), LEAST_TOP_MODE)
-        check_hertz("rabi_frequency", rabi_frequency, LEAST_HERTZ)
         _check_distinct(hertz)
         arrays = {"frequencies": hertz, "vectors": _orthonormal(columns), "lamb_dicke": etas}
         arrays["light"] = _shares(light, len(columns))
@@ -79,9 +76,8 @@ class Modes:
             )
         for array in arrays.values():
             array.flags.writeable = False
-        vars(self).update(
-            arrays, rabi_frequency=float(rabi_frequency), individual_beams=bool(individual_beams)
-        )
+        vars(self).update(arrays, rabi_frequency=float(rabi_frequency))
+        vars(self).update(individual_beams=bool(individual_beams))
 
     @classmethod
     def of_chain(
@@ -135,8 +131,8 @@ class Modes:
         )
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        state.pop("lit", None)
-        Modes.__init__(self, **state)  # Arrays come out of a pickle writeable.
+        # Arrays come out of a pickle writeable.
+        Modes.__init__(self, **{each.name: state[each.name] for each in fields(self)})
 
 
 def _positive(name: str, given: ArrayLike) -> Floats:
@@ -148,12 +144,10 @@ def _positive(name: str, given: ArrayLike) -> Floats:
 
 def _shares(given: ArrayLike | None, num_ions: int) -> Floats:
     light = np.ones(num_ions) if given is None else as_numbers("light", given, list[float])
-    if len(light) != num_ions:
-        raise ValueError(f"light needs a number for each of the {num_ions} ions, not {len(light)}.")
-    if light.min() < 0 or not 0 < light.max() <= 1:
+    if len(light) != num_ions or light.min() < 0 or not 0 < light.max() <= 1:
         raise ValueError(
-            f"light must be from 0 to 1 and not all 0, but is from {light.min():g} to "
-            f"{light.max():g}. Give each ion's Rabi frequency as a share of rabi_frequency."
+            f"light takes each ion's share of rabi_frequency: {num_ions} numbers from 0 to 1, not "
+            f"all 0. It has {len(light)}, from {light.min():g} to {light.max():g}."
         )
     return light
 
@@ -161,15 +155,12 @@ def _shares(given: ArrayLike | None, num_ions: int) -> Floats:
 def _check_shapes(frequencies: Floats, vectors: Floats, lamb_dicke: Floats) -> None:
     num_ions, num_modes = vectors.shape
     check_num_ions(num_ions)
-    if num_modes != len(frequencies):
-        raise ValueError(
-            f"vectors has {num_modes} columns, but there are {len(frequencies)} frequencies. It "
-            "takes a row for each ion and a column for each mode."
-        )
-    if len(lamb_dicke) != num_modes:
-        raise ValueError(
-            f"lamb_dicke needs a number for each of the {num_modes} modes, not {len(lamb_dicke)}."
-        )
+    for name, values in ("frequencies", frequencies), ("lamb_dicke", lamb_dicke):
+        if len(values) != num_modes:
+            raise ValueError(
+                f"vectors has {num_modes} columns, but {name} has {len(values)} numbers. Give a "
+                "number and a column for each mode, and a row for each ion."
+            )
     if num_modes > num_ions:
         raise ValueError(
             f"vectors has {num_modes} modes but only {num_ions} ions. Give the modes of the one "
@@ -189,6 +180,8 @@ def _check_distinct(frequencies: Floats) -> None:
 
 
 def _orthonormal(vectors: Floats) -> Floats:
+    from scipy.linalg import polar
+
     products = vectors.T @ vectors
     misses = np.abs(products - np.eye(len(products)))
     if misses.max() <= _ROUNDING:
@@ -208,11 +201,6 @@ def _orthonormal(vectors: Floats) -> Floats:
     centre = int(np.abs(vectors.sum(axis=0)).argmax())
     uniform = np.full(len(vectors), math.copysign(len(vectors) ** -0.5, vectors[:, centre].sum()))
     if np.abs(vectors[:, centre] - uniform).max() > 2 * misses.max():
-        return _nearest_orthonormal(vectors)
+        return polar(vectors)[0]  # The nearest orthonormal vectors.
     others = np.delete(vectors, centre, axis=1)
-    return np.insert(_nearest_orthonormal(others - others.mean(axis=0)), centre, uniform, axis=1)
-
-
-def _nearest_orthonormal(vectors: Floats) -> Floats:
-    left, _, right = np.linalg.svd(vectors, full_matrices=False)
-    return left @ right
+    return np.insert(polar(others - others.mean(axis=0))[0], centre, uniform, axis=1)

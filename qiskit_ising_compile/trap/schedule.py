@@ -54,6 +54,8 @@ def stream(routine: Routine, trap: Trap, in_use: Iterable[int] = ()) -> Iterator
     for command in routine.commands:
         name, ions, start, event = command.name, command.ions, command.start, command.entangling
         if command in final or name == "delay":
+            if command in final:  # The readout cannot see a turn about Z.
+                precessed[ions[0]] = start
             yield from wait([ion for ion in ions if ion not in measured], start, start)
             measured.update(ions if command in final else ())
         elif event:

@@ -102,6 +102,7 @@ def test_compare_has_all_columns_and_rotations_say_why_they_cannot_act():
 def test_light_is_checked_and_kept():
     modes = lit(LIGHT)
     assert modes.lit[:, 0] / modes.vectors[:, 0] == pytest.approx(LIGHT)
+    assert modes.peak_limit == pytest.approx(200e3)
     assert pickle.loads(pickle.dumps(modes)) == modes != lit([1] * 5)
     for light in ([1, 1.2], [1, -0.1], [0, 0], [1, "a"]):
         with pytest.raises(ValueError, match="light"):

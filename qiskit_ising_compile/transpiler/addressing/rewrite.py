@@ -5,9 +5,6 @@ from collections.abc import Hashable, Sequence
 
 from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
 from qiskit.circuit.library import RZGate, RZZGate
-from qiskit.converters import circuit_to_dag, dag_to_circuit
-from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import TransformationPass
 
 from ...circuit.gate import as_angle, keep_parameters
 from ...trap.clock import CLASSICAL
@@ -19,18 +16,6 @@ from .player import Player
 
 BASIS_CHANGES = ("h", "sdg")
 """What Qiskit's Estimator puts before its measurements, with no further compiling."""
-
-
-class AddressByZ(TransformationPass):
-    """`addressed`, as the last pass of a translation stage."""
-
-    def __init__(self, timing: Timing) -> None:
-        super().__init__()
-        self._timing = timing
-
-    def run(self, dag: DAGCircuit) -> DAGCircuit:
-        circuit = addressed(dag_to_circuit(dag, copy_operations=False), self._timing)
-        return circuit_to_dag(circuit, copy_operations=False)
 
 
 def with_basis_changes_addressed(circuit: QuantumCircuit, trap: Trap) -> QuantumCircuit:

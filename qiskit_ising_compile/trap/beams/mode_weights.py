@@ -3,7 +3,6 @@
 The last axis of ``weights`` runs over the modes. Any axes before it run over pulses.
 """
 
-from dataclasses import dataclass
 from functools import lru_cache
 
 import numpy as np
@@ -31,7 +30,7 @@ def weights_of(modes: Modes, angles: Floats) -> Floats | None:
         return None
     if modes.light.all():
         unlit = vectors / modes.light[:, None]
-        weights = _analysis(modes).inverse_gram @ ((angles @ unlit) * unlit).sum(axis=0)
+        weights = _analysis(modes)[1] @ ((angles @ unlit) * unlit).sum(axis=0)
     else:  # Some weights then turn almost no pair, and the Gram matrix would lose their digits.
         pairs = np.triu_indices(len(angles), 1)
         weights = np.linalg.lstsq(modes.lit[pairs[0]] * modes.lit[pairs[1]], angles[pairs])[0]
@@ -47,7 +46,7 @@ def free_groups(modes: Modes) -> tuple[Indices, ...]:
     modes, and it is 0 there unless the set has as many modes as ions. All the modes of a chain are
     one group, as the centre of mass joins every ion. Leave one of them out, and there is no group.
     """
-    return _analysis(modes).groups
+    return _analysis(modes)[0]
 
 
 def weakest(modes: Modes, weights: Floats) -> Floats:
@@ -73,15 +72,9 @@ def resolving_seconds(modes: Modes) -> float:
     return max(2.3 / np.diff(ladder).min(), *runs)
 
 
-@dataclass(frozen=True)
-class _Analysis:
-    groups: tuple[Indices, ...]
-    inverse_gram: Floats
-    """Of the map from weights to angles."""
-
-
 @lru_cache(maxsize=16)
-def _analysis(modes: Modes) -> _Analysis:
+def _analysis(modes: Modes) -> tuple[tuple[Indices, ...], Floats]:
+    """The free groups, and the inverse Gram matrix of the map from weights to angles."""
     from scipy.sparse.csgraph import connected_components
 
     moves = (np.abs(modes.vectors) > _AT_REST).astype(float)
@@ -92,5 +85,4 @@ def _analysis(modes: Modes) -> _Analysis:
     gram = np.eye(len(set_of)) - squares.T @ squares
     for group in groups:
         gram[np.ix_(group, group)] += 1 / len(group)  # This fills the null space.
-    inverse = np.linalg.pinv(gram, hermitian=True).astype(float)
-    return _Analysis(groups, inverse)
+    return groups, np.linalg.pinv(gram, hermitian=True).astype(float)
