@@ -23,8 +23,9 @@ if TYPE_CHECKING:
     import networkx as nx
 
 METADATA_KEY = "ising_blocks"
-_VERSION = 2
-"""It adds the modes' weights. Reports with none are stored as version 1, for earlier releases."""
+_VERSION = 3
+_SINCE = {"weights": 2, "couplings": 3}
+"""Reports are stored in the lowest version that knows their keys, for earlier releases."""
 _NOT_ENTANGLING = (GLOBAL_R, "barrier", "break_loop", "continue_loop")
 
 Record = dict[str, Any]
@@ -40,7 +41,12 @@ class PairwiseGate(NamedTuple):
 
 @dataclass(frozen=True, kw_only=True, eq=False, repr=False)
 class BlockReport:
-    """One block of commuting couplings. An unbound angle is the text of its expression."""
+    """One block of commuting couplings. An unbound angle is the text of its expression.
+
+    Its pulses turn the ions i and j by ``Σ_p angles[p] signs[p, i] signs[p, j] J_pij``. That is the
+    graph's weight modulo π, less any miss or pairwise gate. J is the backend's own, unless
+    ``weights`` or ``couplings`` gives each pulse another.
+    """
 
     graph: nx.Graph
     """A node for each ion of the trap. An edge's ``weight`` is its RZZ angle."""
@@ -58,8 +64,10 @@ class BlockReport:
     miss: float | str = 0.0
     """Σ_{i<j} (built − wanted)² in rad², at the values that the circuit is bound to."""
     weights: Floats | None = None
-    """On a trap with modes, a row for each pulse and a column for each mode. With b the array
-    ``modes.lit``, pulse p has ``J_ij = Σ_m weights[p, m] b_im b_jm``."""
+    """With modes and global beams, a row for each pulse and a column for each mode. With b the
+    array ``modes.lit``, pulse p has ``J_ij = Σ_m weights[p, m] b_im b_jm``."""
+    couplings: list[dict[tuple[int, int], float]] | None = None
+    """With a beam for each ion, each pulse's ``{(i, j): J_ij}`` for its coupled pairs i < j."""
 
     @property
     def num_pulses(self) -> int:
@@ -86,7 +94,7 @@ def block_reports(compiled: QuantumCircuit) -> list[BlockReport]:
 
     Only ``miss`` follows the values that are bound later. The reports live in
     ``compiled.metadata["ising_blocks"]``, as JSON text, so QPY keeps them. Its format version is 1,
-    or 2 with the ``weights`` of shaped pulses.
+    or with shaped pulses 2 for their ``weights`` and 3 for their ``couplings``.
 
     Raises:
         ValueError: If the circuit has no reports, or has been lowered to other gates since.
@@ -104,6 +112,7 @@ def block_reports(compiled: QuantumCircuit) -> list[BlockReport]:
     for block, (_, angles) in zip(blocks, played or repeat((0, [])), strict=False):
         graph = nx.empty_graph(block["num_ions"])
         graph.add_weighted_edges_from(block["edges"])
+        own = [{(min(i, j), max(i, j)): J for i, j, J in c} for c in block.get("couplings", ())]
         flipped = np.frombuffer(block["signs"].encode(), "S1") == b"-"
         reports.append(
             BlockReport(
@@ -115,6 +124,7 @@ def block_reports(compiled: QuantumCircuit) -> list[BlockReport]:
                 lower_bound=block["lower_bound"],
                 miss=_miss(block, angles),
                 weights=np.array(block["weights"]) if "weights" in block else None,
+                couplings=own or None,
             )
         )
     return reports
@@ -140,7 +150,7 @@ def with_reports(
     keeps_pulses = is_reported and len(given_pulses) == len(_pulse_angles(source))
     if keeps_pulses and not (blocks or has_moved) and _played(source, _decode(source)["blocks"]):
         return source.metadata
-    version = _VERSION if any("weights" in block for block in blocks) else 1
+    version = max((_SINCE.get(key, 1) for block in blocks for key in block), default=1)
     document: dict[str, Any] = {"version": version, "blocks": blocks}
     bound, unbound = _misses(source)
     if bound:

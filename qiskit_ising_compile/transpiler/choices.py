@@ -8,7 +8,7 @@ import numpy as np
 
 from ..basics import Floats, check_flag
 from ..circuit.gate import FULL_ANGLE
-from ..synthesis import Cost, named_options
+from ..synthesis import MOST_SHAPED_IONS, Cost, named_options
 from ..trap.events import MISS_HAZARD
 from ..trap.ion_chain import scale_notes
 from ..trap.timing import Timing
@@ -74,6 +74,8 @@ def rotation_coupling(trap: Trap, choices: Choices) -> float:
         return 0.0
     if (uniform := uniform_coupling(trap.interaction.native)) is not None:
         return uniform
+    if trap.has_individual_beams:  # Some ion is dark.
+        return 0.0
     values = trap.interaction.couplings[np.triu_indices(trap.num_ions, 1)]
     mean = float(values.mean())
     is_near = MISS_HAZARD * np.square(FULL_ANGLE * (values - mean)).sum() < mean**2
@@ -115,6 +117,8 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
             "rotations=True cannot act: it needs a centre-of-mass mode, and none of these modes "
             "moves all ions alike. Leave it out."
         )
+    elif choices.rotations and not has_rotations and trap.has_individual_beams:
+        yield "rotations=True cannot act: it needs light on every ion. Leave it out."
     elif choices.rotations and not has_rotations:
         yield (
             "rotations=True cannot act: it needs the same J on all pairs, and so the same light on "
@@ -122,9 +126,18 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
             "approximate=True and noise."
         )
     is_uniform = uniform_coupling(trap.interaction.native) is not None
+    can_drop = trap.pair_gate or (not is_uniform and has_rotations) or has_gaps(trap)
+    if trap.has_individual_beams and method == "auto" and trap.num_ions <= MOST_SHAPED_IONS:
+        gains = {"place": has_gaps(trap), "approximate": can_drop, "tolerance": False}
+        given = options | vars(choices)
+        if idle := " and ".join(name for name in gains if given.get(name) and not gains[name]):
+            yield (
+                f"{idle} cannot act: with a beam for each ion, any block is one exact pulse on any "
+                "ions. Leave that out."
+            )
+            return
     if choices.place and is_uniform:
         yield "place=True cannot act: J is uniform, so all ions are alike. Give native or light."
-    can_drop = trap.pair_gate or (not is_uniform and has_rotations) or has_gaps(trap)
     if choices.approximate and not prices_miss(trap, choices):
         yield "approximate=True cannot act: no pulse or flip errs under this noise. Leave it out."
     elif choices.approximate and method != "auto" and not can_drop:

@@ -63,7 +63,10 @@ class Trap:
     @cached_property
     def interaction(self) -> Interaction:
         name = "ms" if self.entangler == "ms" else "global_ising"
-        if self.modes and (light := self.modes.light).min() < 1:  # The centre of mass gives this J.
+        light = self.modes.light if self.modes else np.ones(1)
+        if self.has_individual_beams:  # Each makes up for its ion's light, unless there is none.
+            light = np.sign(light)
+        if light.min() < 1:  # The centre of mass gives this J.
             return Interaction(name, self.num_ions, np.outer(light, light) - np.diag(light**2))
         return Interaction(name, self.num_ions, self.native)
 
@@ -73,6 +76,10 @@ class Trap:
             kind = IndividualBeams if self.modes.individual_beams else GlobalTones
             return kind(self.interaction, self.timing, self.modes, self.noise)
         return Beams(self.interaction, self.timing)
+
+    @property
+    def has_individual_beams(self) -> bool:
+        return bool(self.modes and self.modes.individual_beams)
 
     @property
     def has_pulses(self) -> bool:

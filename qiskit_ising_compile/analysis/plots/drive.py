@@ -9,6 +9,7 @@ import numpy as np
 
 from ...plot_style import BLUE, DARK, LIGHT, ORANGE, new_figure
 from ...trap.drives.drive import Drive, displacements
+from ...trap.drives.store import by_pair
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -21,12 +22,14 @@ _NUM_TIMES = 2000
 def plot_drive(drive: Drive) -> Figure:
     """The result of ``backend.drive``: its spectrum over the modes, and each mode's phase space.
 
-    A loop is the displacement α_m(t) for ``Σ_i b_im σ_i = 1``, under the first beam. It
-    starts and ends at the dot, and
-    all loops have one scale.
+    A loop is the displacement α_m(t) for ``Σ_i b_im σ_i = 1``, under the first beam. It starts and
+    ends at the dot, and all loops have one scale. With a beam for each ion, the plot shows each
+    ion's tones instead, beside the angles that they give.
     """
     if not isinstance(drive, Drive):
         raise TypeError(f"Pass backend.drive(step), not a {type(drive).__name__}.")
+    if drive.modes.individual_beams and drive.ions:
+        return _plot_beams(drive, [*drive.ions])
     num_modes = len(drive.modes.frequencies)
     num_rows = math.ceil(num_modes / max(10, math.ceil(math.sqrt(2 * num_modes))))
     num_columns = math.ceil(num_modes / num_rows)
@@ -36,6 +39,42 @@ def plot_drive(drive: Drive) -> Figure:
     _draw_spectrum(spectrum, drive)
     _draw_loops(loops, drive, num_columns)
     return figure
+
+
+def _plot_beams(drive: Drive, lit: list[int]) -> Figure:
+    figure, modes, size = new_figure(_WIDTH + 1, 4.2), drive.modes, len(drive.modes.vectors)
+    left, right = figure.subplots(1, 2, width_ratios=[3, 2])
+    tones, hertz = drive.frequencies, modes.frequencies[:, None]
+    harmonics = np.rint((tones - tones[0]) * drive.duration).astype(int)
+    grid, angles = np.zeros((size, harmonics[-1] + 1)), np.zeros((size, size))
+    grid[np.ix_(lit, harmonics)] = drive.amplitudes / 1e3
+    # θ_ij = Σ_m b_im b_jm Σ_k forms_mk a_ik a_jk, as trap/drives/tones.py derives it.
+    forms = 4 * math.pi * drive.duration * modes.lamb_dicke[:, None] ** 2 * hertz
+    forms = forms / ((tones - hertz) * (tones + hertz))
+    angles[np.ix_(lit, lit)] = by_pair(modes.lit[lit], drive.amplitudes, forms)
+    ends = (tones[[0, -1]] + np.array([-0.5, 0.5]) / drive.duration) / 1e6
+    for axes, values, extent, label in (
+        (left, grid, (*ends, size - 0.5, -0.5), "Rabi frequency of each sideband (kHz)"),
+        (right, angles, None, "angle (rad)"),
+    ):
+        top = np.abs(values).max()
+        image = axes.imshow(values, "RdBu", vmin=-top, vmax=top, aspect="auto", extent=extent)
+        figure.colorbar(image, ax=axes, label=label)
+        axes.locator_params(axis="y", integer=True)
+    left.plot(hertz / 1e6, 0 * hertz - 0.5, "v", color=DARK, markersize=4, clip_on=False)
+    left.set(xlabel="frequency (MHz), with ▼ at each mode", ylabel="ion")
+    left.set_title(_title(drive), fontsize=10)
+    right.set(xlabel="ion", ylabel="ion", aspect="equal")
+    right.locator_params(axis="x", integer=True)
+    right.set_title("The angles that these tones give", fontsize=10)
+    return figure
+
+
+def _title(drive: Drive) -> str:
+    return (
+        f"{len(drive.frequencies):,} tones for {drive.duration * 1e6:,.0f} µs, with a peak of "
+        f"{drive.peak / 1e3:.3g} of {drive.modes.rabi_frequency / 1e3:g} kHz"
+    )
 
 
 def _draw_spectrum(axes: Axes, drive: Drive) -> None:
@@ -48,12 +87,7 @@ def _draw_spectrum(axes: Axes, drive: Drive) -> None:
     axes.vlines(drive.frequencies / 1e6, 0, first / 1e3, BLUE, label=label, lw=width)
     axes.axhline(0, color=DARK, linewidth=0.6)
     axes.set(xlabel="frequency (MHz)", ylabel="Rabi frequency of\neach sideband (kHz)")
-    axes.set_title(
-        f"{len(drive.frequencies):,} tones for {drive.duration * 1e6:,.0f} µs, with a peak of "
-        f"{drive.peak / 1e3:.3g} of {drive.modes.rabi_frequency / 1e3:g} kHz",
-        loc="left",
-        fontsize=10,
-    )
+    axes.set_title(_title(drive), loc="left", fontsize=10)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False, fontsize=9)
 
 

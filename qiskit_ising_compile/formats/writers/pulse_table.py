@@ -20,12 +20,17 @@ def as_csv(result: PulseSequence | Program) -> bytes:
         pulses = zip(result.strengths.tolist(), result.signs.tolist(), strict=True)
         rows = [[index, strength, *signs] for index, (strength, signs) in enumerate(pulses, 1)]
     else:
-        header, rows, modes = ["block", "pulse", "theta"], [], result.backend.modes
+        header, rows, blocks = ["block", "pulse", "theta"], [], blocks_of(result)
+        pairs = sorted({pair for block in blocks for own in block.couplings or () for pair in own})
         header += [f"ion {ion}" for ion in range(result.circuit.num_qubits)]
-        header += [f"mode {mode}" for mode in range(len(modes.frequencies) if modes else 0)]
-        for number, block in enumerate(blocks_of(result), 1):
+        if (modes := result.backend.modes) and not modes.individual_beams:
+            header += [f"mode {mode}" for mode in range(len(modes.frequencies))]
+        header += [f"pair {first} {second}" for first, second in pairs]
+        for number, block in enumerate(blocks, 1):
             for index, angle in enumerate(block.angles):
                 weights = [] if block.weights is None else block.weights[index].tolist()
+                if block.couplings:
+                    weights = [block.couplings[index].get(pair, 0.0) for pair in pairs]
                 theta = f"({angle})" if isinstance(angle, str) else angle
                 rows.append([number, index + 1, theta, *block.signs[index].tolist(), *weights])
     return csv_bytes([header, *rows])
@@ -43,7 +48,13 @@ def as_json(result: PulseSequence | Program) -> bytes:
     }
     if result.approximates and result.miss:  # A reader of version 1 would take it for exact.
         table |= {"version": 2, "miss": result.miss}
-    if modes := result.backend.modes:  # And a reader of version 2 would take the pulses for plain.
+    # And a reader of version 2 would take shaped pulses for plain.
+    if any(block.couplings for block in blocks):
+        table["version"] = 4
+        for listed, block in zip(table["blocks"], blocks, strict=True):
+            own = block.couplings or ()
+            listed["couplings"] = [[(*pair, J) for pair, J in each.items()] for each in own]
+    elif (modes := result.backend.modes) and not modes.individual_beams:
         table |= {"version": 3, "vectors": modes.vectors.tolist()}
         if modes.light.min() < 1:  # And a reader of version 3 would leave the light out.
             table |= {"version": 4, "light": modes.light.tolist()}

@@ -13,20 +13,25 @@ import numpy as np
 from ...basics import Floats
 from ...synthesis import Pulses, lower_bounds_for
 from ...trap.beams.global_tones import GlobalTones
+from ...trap.beams.individual import IndividualBeams
 from ..prices import Prices
 from .graph_cache import GraphCache
+from .one_pulse import OnePulse
 from .plan import Plan, plan_of
 from .rounding import slack
 from .shaping import Shaper
 
-SHAPERS: dict[type, Callable[..., Shaper]] = {GlobalTones: Shaper}
+SHAPERS: dict[type, Callable[..., Shaper | OnePulse]] = {
+    GlobalTones: Shaper,
+    IndividualBeams: OnePulse,
+}
 """What plans the shaped pulses of each kind of beams. Every kind may also play plain ones."""
 
 
 @dataclass(frozen=True)
 class MatrixPlanner:
     graphs: GraphCache
-    shaper: Shaper | None
+    shaper: Shaper | OnePulse | None
     prices: Prices
 
     def with_miss(self, factor: float | None) -> MatrixPlanner:
@@ -46,8 +51,7 @@ class MatrixPlanner:
     def plan(self, angles: Floats) -> Plan:
         if not (self.prices.pair and angles.any()):
             return self.split(angles, angles)
-        native = self.graphs.options.native
-        reachable = angles if native is None else angles * (native != 0)
+        reachable = self._reachable(angles)
         by_gates, by_pulses = self.split(angles, 0 * angles), self.split(angles, reachable)
         return replace(self.best([by_gates, by_pulses]), lower_bound=by_pulses.lower_bound)
 
@@ -55,9 +59,17 @@ class MatrixPlanner:
         """Pulses for one matrix, and pairwise gates for what they leave of the angles."""
         if not by_pulses.any():
             return self._completed(_no_pulses(len(angles)), angles, by_pulses, by_pulses)
+        if isinstance(self.shaper, OnePulse):
+            built = self._reachable(by_pulses)
+            plan = self.shaper.plan(built) if built.any() else _no_pulses(len(angles))
+            return self._completed(plan, angles, by_pulses, built)
         if self.shaper and np.array_equal(by_pulses, angles):
             return replace(self._shaped_or_plain(angles, self.shaper), lower_bound=1)
         return self._plain(angles, by_pulses)
+
+    def _reachable(self, angles: Floats) -> Floats:
+        native = self.graphs.options.native
+        return angles if native is None else angles * (native != 0)
 
     def _plain(self, angles: Floats, by_pulses: Floats) -> Plan:
         if not self.prices.trap.has_plain_pulses:

@@ -15,6 +15,7 @@ from ...circuit.gate import FULL_ANGLE
 from ...synthesis import build_couplings, pulses_for_edges
 from .echo import with_best_echo, with_full_echo
 from .matrix_planner import MatrixPlanner
+from .one_pulse import OnePulse
 from .plan import Plan, joined, plan_of, scaled
 from .rounding import is_free
 from .terms import Term, Weights
@@ -43,6 +44,7 @@ class Planner:
         self._matrices, self._size, self.prices = matrices, num_ions, matrices.prices
         self._graphs, self._options = matrices.graphs, matrices.graphs.options
         self._is_hybrid = self.prices.pair is not None
+        self.needs_no_flips = isinstance(matrices.shaper, OnePulse)
 
     def with_miss(self, factor: float | None) -> Planner:
         return Planner(self._matrices.with_miss(factor), self._size)
@@ -74,6 +76,7 @@ class Planner:
     def _plan_terms(self, terms: list[Term]) -> Plan:
         # A term on one edge shares more rows with the others in the edge basis than solved alone.
         has_basis = self._options.signed and self.prices.trap.has_plain_pulses
+        has_basis &= not self.needs_no_flips  # No basis has fewer pulses than terms.
         can_share = has_basis and not self._is_hybrid
         shares = [can_share and len(t.weights) == 1 and self._is_reachable(t) for t in terms]
         apart = [
@@ -94,7 +97,9 @@ class Planner:
             wraps = promising_wraps(angles * term.scale, self._graphs)
             shaper, whole = self._matrices.shaper, angles * term.scale
             is_wrapped = all(wrap.half_turns.any() for wrap in wraps)
-            if shaper and is_wrapped and shaper.one_pulse(whole) is not None:
+            if isinstance(shaper, OnePulse):
+                del wraps[1:]  # The weakest angles come first.
+            elif shaper and is_wrapped and shaper.one_pulse(whole) is not None:
                 wraps.append(Wrap(whole, 0 * whole))
             plans = [self._plan_modulo_pi(*wrap) for wrap in wraps]
             bound = min(plan.lower_bound for plan in plans)

@@ -17,10 +17,10 @@ from qiskit.circuit import (
     QuantumCircuit,
 )
 
-from ...circuit.gate import Angle
+from ...circuit.gate import Angle, coupled_pairs
 from ...circuit.nominal import Values, nominal
 from ...circuit.reports import PairwiseGate, Record
-from ...synthesis import named_options
+from ...synthesis import MOST_SHAPED_IONS, named_options
 from ...trap.trap import Trap
 from ..choices import Choices
 from ..prices import prices_of
@@ -30,6 +30,7 @@ from .floor import fewest_pulses
 from .gather import in_blocks, z_turns_first
 from .graph_cache import GraphCache
 from .matrix_planner import SHAPERS, MatrixPlanner
+from .one_pulse import OnePulse
 from .plan import Plan, describe
 from .planner import Planner, check_reachable
 from .repeats import count_repeats, order_note
@@ -64,7 +65,7 @@ class Shared:
     values: Values
     """Where unbound angles are judged."""
     graphs: dict[tuple[int, ...], GraphCache] = field(default_factory=dict)
-    shapers: dict[tuple[int, ...], Shaper] = field(default_factory=dict)
+    shapers: dict[tuple[int, ...], Shaper | OnePulse] = field(default_factory=dict)
     """Both by the ions in use."""
     gathered: dict[tuple[int, ...], Gathered] = field(default_factory=dict)
     routes: dict[Hashable, Any] = field(default_factory=dict)
@@ -88,12 +89,13 @@ class Rewriter:
         self._graphs = shared.graphs.setdefault(tuple(self._used), GraphCache(options))
         prices = prices_of(trap, choices.objective, choices.approximate)
         shaper = None
-        if options.method == "auto" and (kind := SHAPERS.get(type(trap.beams))):
+        kind = SHAPERS.get(type(trap.beams)) if options.method == "auto" else None
+        if kind and (kind is not OnePulse or len(self._used) <= MOST_SHAPED_IONS):
             shaper = kind(trap.beams, self._used, options)
             shaper = shared.shapers.setdefault(tuple(self._used), shaper)
         self._planner = Planner(MatrixPlanner(self._graphs, shaper, prices), len(self._used))
         self._may_miss = prices.cost.miss is not None or bool(options.tolerance)
-        self._needs_shapes = bool(shaper) and not (self._may_miss or trap.pair_gate)
+        self._needs_shapes = bool(kind) and not (self._may_miss or trap.pair_gate)
         self._is_in_body = False
 
         self.blocks: list[Record] = []
@@ -190,8 +192,13 @@ class Rewriter:
             ions = [self.ion_of[ion] for ion in self._used]
             signs = signs[:, np.argsort(self.ion_of)]  # A report names the ions that play it.
             record = describe(terms, plan, signs, ions, repeats, first_pulse)
-            if (beams := self._trap.beams).can_shape:
-                couplings = plan.couplings(self._interaction.couplings)
+            beams, couplings = self._trap.beams, plan.couplings(self._interaction.couplings)
+            if plan.shaped and self._planner.needs_no_flips:
+                record["couplings"] = [
+                    [(self.ion_of[i], self.ion_of[j], J) for i, j, J in coupled_pairs(len(c), c)]
+                    for c in couplings
+                ]
+            elif beams.can_shape and not self._trap.has_individual_beams:
                 record["weights"] = [beams.weights(each).tolist() for each in couplings]
             self.blocks.append(record)
             self.miss += plan.miss_at(self._shared.values) * repeats

@@ -11,7 +11,7 @@ from qiskit.circuit.library import RYGate, RZGate, RZZGate
 from qiskit.synthesis import OneQubitEulerDecomposer
 
 from ...basics import Floats
-from ...circuit.gate import Angle, keep_parameters
+from ...circuit.gate import Angle, PulseGate, keep_parameters
 from ...circuit.sequence_gates import sequence_gates
 from ...synthesis import Signs
 from ...trap.trap import Trap
@@ -60,11 +60,14 @@ class Writer:
 
     def gates(self, gates: Iterable[tuple[Operation, Sequence[int]]]) -> None:
         """Pulses of our own, and gates between them. No turn may be waiting on their ions."""
-        alone = [(qubit,) for qubit in self.qubits]
+        alone, plain = [(qubit,) for qubit in self.qubits], self._trap.interaction.native
         for gate, ions in gates:
-            if len(ions) > 1:
+            qubits = alone[ions[0]]
+            if isinstance(gate, PulseGate):
                 self._is_given.append(False)
-            qubits = self._trap_qubits if len(ions) > 1 else alone[ions[0]]
+                # A J of its own follows its qubits, which rotations may have moved.
+                is_plain = gate.native is plain
+                qubits = self._trap_qubits if is_plain else tuple(self.qubits[i] for i in ions)
             self._append(CircuitInstruction(gate, qubits))
 
     def plan(self, plan: Plan) -> Signs:
@@ -79,7 +82,10 @@ class Writer:
             self.flush()
         echo = plan.is_echoed, plan.refocused
         interaction = self._trap.interaction
-        self.gates(sequence_gates(interaction, signs, plan.thetas, *echo, couplings))
+        dark: list[int] = []
+        if plan.shaped and self._trap.addressing == "full":  # Global beams turn all ions at once.
+            dark = np.flatnonzero(~np.any([J.any(axis=0) for J in couplings], axis=0)).tolist()
+        self.gates(sequence_gates(interaction, signs, plan.thetas, *echo, couplings, dark))
         for (first, second), angle in plan.pairwise.items():
             self._write(RZZGate(add_up(summands(angle))), [used[first], used[second]])
         if plan.half_turns is not None:

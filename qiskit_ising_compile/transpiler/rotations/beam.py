@@ -34,6 +34,8 @@ class Beam(NamedTuple):
 
     width: int
     rng: np.random.Generator
+    one_pulse: bool
+    """Whether every move is one pulse, as with a beam for each ion."""
 
     @property
     def num_children(self) -> int:

@@ -45,6 +45,7 @@ def check(
     """Raise unless the gates play the rotations and leave qubit q on ``ions[q]``.
 
     Each gate comes with its ion, and a pulse with None. Spare ions are numbered last.
+    ``coupling`` is the J of all pairs, or 0 if each pulse has its own.
     """
     size = len(ions)
     require(sorted(ions) == list(range(size)), "Two qubits end on one ion")
@@ -149,7 +150,11 @@ def _of_gates(
     along, rows, thetas, signs, fields = 0, [], [], [1] * size, [0.0] * size
     for gate, ion in [*gates, (None, 0)]:
         axis, angle = (AXIS_OF_GATE[gate.name], gate.params[0]) if gate else (0, 0.0)
-        if ion is None:
+        if ion is None and not coupling:
+            own = getattr(gate, "native", np.zeros((0, 0)))
+            require(len(own) == size + num_spare and not own[size:].any(), "A spare ion is lit")
+            yield (), (axis,), angle * own[:size, :size]
+        elif ion is None:
             require(set(tilts) <= {FULL_ANGLE * (axis == X)}, "A spare ion is off its axis")
             require(gate is not None and gate.num_qubits == size + num_spare, "A pulse is narrow")
             along = axis

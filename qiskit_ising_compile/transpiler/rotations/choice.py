@@ -2,10 +2,11 @@
 
 import math
 from collections.abc import Callable, Iterable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
+from ...circuit.gate import FULL_ANGLE
 from ...synthesis import Pulses
 from ..blocks.floor import fewest_pulses
 from ..blocks.plan import Plan, plan_of
@@ -13,7 +14,7 @@ from ..blocks.steps import Block, Turn
 from ..prices import Prices
 from .fences import Stretch
 from .frame import Z
-from .moves import Move, Route
+from .moves import Move, Route, adjacency
 from .player import RouteGates, UniformTrap, play
 from .rotation import Rotation
 
@@ -48,6 +49,8 @@ class Chooser:
         """What flips cost at least. They cannot play a wide rotation that was kept whole."""
         if not (self.has_flips and isinstance(step, list)):
             return math.inf
+        if self.trap.one_pulse:
+            return 0.0
         if self.is_exact and self.prices.pair is None and self.prices.cost.pulse:
             return self.prices.cost.pulse * fewest_pulses(step, self.size)
         return 0.0
@@ -64,9 +67,13 @@ class Chooser:
 
     def _of_moves(self, stops: Sequence[Move | int]) -> float:
         """Their pulses alone, on no ions."""
-        thetas = [self.trap.theta(e) for m in stops if isinstance(m, Move) for _, e in m.pulses]
+        moves, shaped = [stop for stop in stops if isinstance(stop, Move)], {}
+        thetas = [self.trap.theta(eighths) for move in moves for _, eighths in move.pulses]
+        if self.trap.one_pulse:
+            shaped = {k: adjacency(m.graph, self.prices.trap.num_ions) for k, m in enumerate(moves)}
+            thetas = [FULL_ANGLE] * len(moves)
         plan = plan_of(Pulses(np.ones((len(thetas), 0), np.int8), np.array(thetas), ""))
-        return self.prices.price(plan)
+        return self.prices.price(replace(plan, shaped=shaped))
 
     def _of_turns(self, gates: Iterable[object]) -> float:
         """Between two pulses or blocks, all the gates of one ion merge."""

@@ -36,14 +36,14 @@ class Closing:
     def best(self, frames: list[Frame]) -> tuple[int, list[Move]] | None:
         """Which of the frames is closest, and its moves."""
         beam = [_Node(frame.view(self._paulis), index, ()) for index, frame in enumerate(frames)]
-        best, fewest, spent = None, 3 * self._size + 4, 0
+        best, fewest, spent, one_pulse = None, 3 * self._size + 4, 0, self._beam.one_pulse
         while beam:
             for node in beam:
                 if (last := self._last_graph(node.table)) is not None:
-                    pulses = spent + len(graph_pulses(last[1]))
+                    pulses = spent + (any(last[1]) if one_pulse else len(graph_pulses(last[1])))
                     if pulses < fewest:
                         best, fewest = (node, *last), pulses
-            spent += 2
+            spent += 1 if one_pulse else 2
             if spent + 1 >= fewest:
                 break
             children = [pair for node in beam for pair in self._children(node)]

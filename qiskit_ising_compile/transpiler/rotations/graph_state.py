@@ -13,14 +13,18 @@ _COMPLEMENT_TRIES = 24
 """Only the ions with the most neighbours are tried, to keep the time down."""
 
 
-def disentangle(frame: Frame) -> Move:
-    """Move the frame to one where each ion holds a product of Zs."""
+def disentangle(frame: Frame, one_pulse: bool) -> Move:
+    """Move the frame to one where each ion holds a product of Zs.
+
+    If any graph is ``one_pulse``, the fewest edges are sought in place of the fewest pulses.
+    """
     axes, stabilizing, graph = _graph_form(frame)
-    fewest = _num_pulses(graph)
+    cost = (lambda graph: sum(map(int.bit_count, graph))) if one_pulse else _num_pulses
+    fewest = cost(graph)
     while fewest > 1:
         busiest = sorted(range(len(graph)), key=lambda ion: -graph[ion].bit_count())
         pulses, centre = min(
-            (_num_pulses(_complemented(graph, ion)), ion) for ion in busiest[:_COMPLEMENT_TRIES]
+            (cost(_complemented(graph, ion)), ion) for ion in busiest[:_COMPLEMENT_TRIES]
         )
         if pulses >= fewest:
             break
@@ -30,7 +34,8 @@ def disentangle(frame: Frame) -> Move:
         fewest, graph = pulses, _complemented(graph, centre)
     for ion, neighbours in enumerate(graph):
         axes[ion] = axes[ion] if neighbours else stabilizing[ion]
-    move = graph_move(frame.along(axes), min(_filled(graph), key=lambda g: len(graph_pulses(g))))
+    graph = graph if one_pulse else min(_filled(graph), key=lambda g: len(graph_pulses(g)))
+    move = graph_move(frame.along(axes), graph)
     frame.entangle(enumerate(axes), move.graph)
     return move
 

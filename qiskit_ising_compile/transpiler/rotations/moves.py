@@ -1,14 +1,18 @@
 """Moves, which are the Cliffords that pulses play, and routes, which are lists of them.
 
 A move is a CZ graph with any axis of each ion in the place of Z. Flips build every such graph in
-at most n + 1 pulses, the complete graph in one, and all the edges across a split in two.
+at most n + 1 pulses, the complete graph in one, and all the edges across a split in two. With
+a beam for each ion, any graph is the J of one pulse.
 """
 
 import math
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from .frame import Frame, Graph, Pauli
+import numpy as np
+
+from ...basics import Floats
+from .frame import Frame, Graph, Pauli, members
 from .reading import Reading
 
 EIGHTH = math.pi / 8
@@ -36,6 +40,14 @@ class Route(NamedTuple):
 
 def count_pulses(stops: Sequence[Move | int]) -> int:
     return sum(len(stop.pulses) for stop in stops if isinstance(stop, Move))
+
+
+def adjacency(graph: Graph, size: int) -> Floats:
+    """With rows of zeros for more ions, up to ``size``."""
+    matrix = np.zeros((size, size))
+    for ion, row in enumerate(graph):
+        matrix[ion, [*members(row)]] = 1
+    return matrix
 
 
 def split_move(axes: Sequence[Pauli], side: int) -> Move:

@@ -6,10 +6,11 @@ from typing import NamedTuple
 
 import numpy as np
 
+from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE
 from ...synthesis import Pulses, flip_layers
 from .frame import AXES, NEXT, Frame, Signed, X, Y, Z, members
-from .moves import EIGHTH, Move, Route
+from .moves import EIGHTH, Move, Route, adjacency
 from .rotation import Rotation
 
 
@@ -22,6 +23,8 @@ class UniformTrap(NamedTuple):
     signed: bool
     num_spare: int
     """Ions that wait in an eigenstate of the pulse, and so turn each of the others."""
+    one_pulse: bool
+    """Whether a move is one pulse with its graph for J. Spare ions then stay dark."""
 
     def playable(self, eighths: int) -> int:
         """The same pulse modulo π, with a θ that the trap can play."""
@@ -32,15 +35,16 @@ class UniformTrap(NamedTuple):
 
 
 class RouteGates(NamedTuple):
-    steps: list[Rotation | Pulses]
-    """A run of pulses has θs for its strengths, and leaves the ions flipped as in its last row."""
+    steps: list[Rotation | Pulses | Floats]
+    """A run of pulses has θs for its strengths, and leaves the ions flipped as in its last row.
+    A matrix is the J of one fully entangling pulse."""
     ions: list[int]
     """Where each qubit ends."""
 
-    def with_flips(self, axis: int) -> Iterator[Rotation | float]:
+    def with_flips(self, axis: int) -> Iterator[Rotation | Floats | float]:
         """With the flips between pulses along this axis spelled out, and each pulse as its θ."""
         for step in self.steps:
-            if isinstance(step, Rotation):
+            if not isinstance(step, Pulses):
                 yield step
                 continue
             for flips, theta in zip(flip_layers(step.signs), step.strengths.tolist(), strict=False):
@@ -79,7 +83,7 @@ class _Player:
 
     def __init__(self, frame: Frame, trap: UniformTrap) -> None:
         self.frame, self._trap = frame, trap
-        self.steps: list[Rotation | Pulses] = []
+        self.steps: list[Rotation | Pulses | Floats] = []
 
     def bring(self, ion: int, pauli: Signed, axis: int, about: int = 0) -> None:
         """Turn an ion that holds the Pauli, so that it does on this axis and with this sign."""
@@ -94,9 +98,16 @@ class _Player:
     def move(self, move: Move, places: Sequence[tuple[int, int]]) -> None:
         trap, axis, size = self._trap, self._trap.axis, len(places)
         ions = [ion for ion, _ in places]
-        for ion, now in places:
-            if now != axis:
+        for (ion, now), edges in zip(places, move.graph, strict=True):
+            if now != axis and (edges or not trap.one_pulse):
                 self._turn(ion, now ^ axis, 1)
+        self.frame.entangle([(ion, axis) for ion in ions], move.graph)
+        if trap.one_pulse:
+            order = [*np.argsort(ions), *range(size, size + trap.num_spare)]
+            self.steps.append(adjacency(move.graph, len(order))[np.ix_(order, order)])
+            for ion, edges in zip(ions, move.graph, strict=True):
+                self.frame.turn(ion, axis, edges.bit_count())  # For the reason given below.
+            return
         signs, flipped = np.ones((len(move.pulses), size), np.int8), 0
         for row, (mask, _) in enumerate(move.pulses):
             # A row and its negative are the same pulse. Take the one with fewer flips.
@@ -105,7 +116,6 @@ class _Player:
                 signs[row, ions[index]] = -1
         eighths = np.array([trap.playable(each) for _, each in move.pulses])
         self.steps.append(Pulses(signs, eighths * EIGHTH / trap.coupling, "rotations"))
-        self.frame.entangle([(ion, axis) for ion in ions], move.graph)
         # RZZ(kπ/2) is CZ^k with RZ(kπ/2) on both ions, and a coupling to a spare ion is an RZ.
         own = ((eighths * signs.sum(axis=1)) @ signs - eighths.sum()) // 4
         extra = (eighths @ signs * trap.num_spare % 16 * -signs[-1]).tolist()

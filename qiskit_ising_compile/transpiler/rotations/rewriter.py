@@ -44,7 +44,8 @@ class RotationRewriter(Rewriter):
         self._wide, self._keeps_wide = KeptWhole(trap.num_ions), keeps_wide_rotations(trap, choices)
         self._spare = [ion for ion in self.ion_of if ion not in self._index]
         axis = AXIS_OF_GATE[self._interaction.name]
-        self._uniform = UniformTrap(axis, coupling, trap.signed, len(self._spare))
+        one_pulse = self._planner.needs_no_flips
+        self._uniform = UniformTrap(axis, coupling, trap.signed, len(self._spare), one_pulse)
         self._is_uneven = uniform_coupling(self._interaction.native) is None
         self._from_zero, self._has_kept = from_zero, False
 
@@ -73,12 +74,17 @@ class RotationRewriter(Rewriter):
         freedom = Freedom() if self._is_in_body else Freedom(True, self._from_zero)
         items = list(in_stretches(self._wide.unwrapped(steps), freedom))
         num_stretches = sum(isinstance(item, Stretch) for item in items)
+        if self._trap.beams.can_shape and not self._trap.has_individual_beams:
+            # Global tones can give a shaped J only to the ions that it was planned for.
+            for index in [index for index, item in enumerate(items) if _has_pulses(item)][:-1]:
+                if isinstance(item := items[index], Stretch):
+                    items[index] = item._replace(freedom=item.freedom._replace(may_permute=False))
         for item in items:
             if isinstance(item, Turn):
                 writer.turn(item)
             elif isinstance(item, Stretch):
                 self._write_stretch(item, counts, num_stretches, writer)
-            elif self._is_uneven and item.ions[1:] and not isinstance(item.operation, Barrier):
+            elif self._is_uneven and _has_pulses(item):
                 raise ValueError("On an uneven J, rotations cannot cross pulses or control flow.")
             else:
                 writer.fence(self._for_the_trap(item))
@@ -91,7 +97,8 @@ class RotationRewriter(Rewriter):
         planned = cache(lambda index: self._plan_block(*blocks[index]))
         prices, has_flips = self._planner.prices, not self._is_uneven
         chooser = Chooser(prices, self._uniform, size, has_flips, is_exact=not self._may_miss)
-        effort = Effort(self._options.effort, self._options.seed, num_stretches)
+        options = self._options
+        effort = Effort(options.effort, options.seed, num_stretches, self._uniform.one_pulse)
         rotations = tuple(as_rotations(steps, self._index))
         if (key := (rotations, size, stretch.freedom, effort)) not in known:
             known[key] = find_routes(*key)
@@ -110,15 +117,19 @@ class RotationRewriter(Rewriter):
         """A route numbers the ions in use, and then the spare ones."""
         trap, rotation = self._uniform, lru_cache(64)(lambda axis, angle: GATE_OF_AXIS[axis](angle))
         # Spare ions wait in an eigenstate of the pulse.
-        tilted = range(len(self._used), len(self.ion_of)) if trap.axis == X else ()
+        must_tilt = trap.axis == X and not trap.one_pulse
+        tilted = range(len(self._used), len(self.ion_of)) if must_tilt else ()
         gates: list[tuple[Gate, int | None]] = [(RYGate(FULL_ANGLE), ion) for ion in tilted]
         for gate in route.with_flips(trap.axis):
             if isinstance(gate, Rotation):
                 gates.append((rotation(gate.axes[0], gate.angle), gate.ions[0]))
+            elif isinstance(gate, np.ndarray):
+                gates.append((self._interaction.gate(FULL_ANGLE, gate), None))
             else:
                 gates.append((self._interaction.gate(gate), None))
         gates += [(RYGate(-FULL_ANGLE), ion) for ion in tilted]
-        check(rotations, freedom, gates, route.ions, trap.num_spare, trap.coupling)
+        shared = 0.0 if trap.one_pulse else trap.coupling
+        check(rotations, freedom, gates, route.ions, trap.num_spare, shared)
         first_pulse, ions = len(self.is_given), self._used + self._spare
         for run in route.steps if self._is_uneven else ():
             if isinstance(run, Pulses):
@@ -142,3 +153,9 @@ class RotationRewriter(Rewriter):
         wanted = Term(1.0, {(i, j): float(angles[i, j]) for i, j in pairs})
         self.blocks.append(describe([wanted], plan, signs, ions, 1.0, first_pulse))
         self.miss += plan.miss
+
+
+def _has_pulses(item: Fence | Turn | Stretch) -> bool:
+    if isinstance(item, Fence):
+        return len(item.ions) > 1 and not isinstance(item.operation, Barrier)
+    return isinstance(item, Stretch)

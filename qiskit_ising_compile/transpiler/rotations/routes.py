@@ -27,6 +27,8 @@ class Effort(NamedTuple):
     seed: int
     num_stretches: int
     """They share it."""
+    one_pulse: bool
+    """As for `Beam`."""
 
 
 def find_routes(
@@ -41,7 +43,7 @@ def find_routes(
     count, may_permute = len(reading.rotations), freedom.may_permute
     work = effort.num_stretches * (count + 2 * size) * max(size / 16, 1)
     width = int(np.clip(_WIDEST[effort.level] * _FULL_WIDTH_WORK / work, 1, _WIDEST[effort.level]))
-    beam = Beam(width, np.random.default_rng(effort.seed))
+    beam = Beam(width, np.random.default_rng(effort.seed), effort.one_pulse)
 
     def needs_no_search() -> bool:
         """A search seldom lands four rotations a move."""
@@ -74,6 +76,7 @@ def _backwards(reading: Reading, beam: Beam) -> Route:
     """From the last frame to the first rotation. The Clifford that is left then acts on |0…0⟩."""
     paulis, found = dict(reversed(reading.paulis().items())), []
     for stops, frame in land_rotations(paulis, reading.frame, beam):
-        move = disentangle(frame)
+        move = disentangle(frame, beam.one_pulse)
         found.append(Route(reading, [move] * bool(move.pulses) + stops[::-1], frame))
-    return min(found, key=lambda route: count_pulses(route.stops))
+    # All hold the same rotations, so the fewest stops are the fewest moves.
+    return min(found, key=lambda r: len(r.stops) if beam.one_pulse else count_pulses(r.stops))

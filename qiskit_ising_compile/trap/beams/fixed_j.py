@@ -49,6 +49,10 @@ class Beams:
         """What a report or a table gives as the shape of a pulse: a weight for each mode."""
         return np.zeros(0)
 
+    def cells(self, couplings: Floats) -> dict[str, float]:
+        """The shape of a pulse in a CSV file, by the names of its columns."""
+        return {f"mode {mode}": each for mode, each in enumerate(self.weights(couplings).tolist())}
+
     def force(self, size: float, couplings: Floats) -> Force | None:
         """Of a pulse, by a rule of thumb."""
         return None

@@ -1,6 +1,7 @@
 """A beam for each ion, with tones of its own. One pulse then plays any couplings."""
 
 from dataclasses import dataclass
+from itertools import combinations
 from typing import Any
 
 import numpy as np
@@ -28,6 +29,10 @@ class IndividualBeams(OnModes):
         """An ion needs the light of one pairwise gate for all its angles together."""
         load = np.linalg.norm(couplings, axis=1).max()
         return np.maximum(self.pair_seconds(sizes * load), self._shortest(couplings))
+
+    def cells(self, couplings: Floats) -> dict[str, float]:
+        pairs = combinations(range(len(couplings)), 2)
+        return {f"pair {i} {j}": float(couplings[i, j]) for i, j in pairs}
 
     def force(self, size: float, couplings: Floats) -> Force:
         loads = size * np.linalg.norm(couplings, axis=1)

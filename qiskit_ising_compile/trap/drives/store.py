@@ -130,7 +130,7 @@ class Store:
         rows = modes.lit[ions]
         areas = modes.light[ions] * tones.measure(amplitudes)[1]
         excursions = rows**2 * (amplitudes**2 @ tones.excursions.T)
-        per_hertz = _by_pair(rows, amplitudes, PER_HERTZ * tones.excursions)
+        per_hertz = by_pair(rows, amplitudes, PER_HERTZ * tones.excursions)
         if order.is_pulse:  # A pulse holds every ion, lit or not.
             wide = np.eye(len(modes.lit))[:, ions]
             areas, excursions, per_hertz = (
@@ -140,7 +140,7 @@ class Store:
             )
         solved = Solved(tones, amplitudes, Force(modes, areas, excursions, per_hertz))
         left = displacements(solved.drive(1.0, order.ions), np.array([tones.seconds]))
-        miss = _by_pair(rows, amplitudes, tones.weights) - order.angles
+        miss = by_pair(rows, amplitudes, tones.weights) - order.angles
         if not max(np.abs(left).max(), np.abs(miss).max() / np.abs(order.angles).max()) < _ACCURACY:
             raise ValueError(self._advice(order, tones.seconds))
         return solved
@@ -153,7 +153,7 @@ class Store:
         )
 
 
-def _by_pair(rows: Floats, amplitudes: Floats, forms: Floats) -> Floats:
+def by_pair(rows: Floats, amplitudes: Floats, forms: Floats) -> Floats:
     """``Σ_m rows_im rows_jm Σ_k forms_mk u_ik u_jk`` off the diagonal."""
     if amplitudes.ndim == 1:
         sums = rows * (forms @ amplitudes**2) @ rows.T

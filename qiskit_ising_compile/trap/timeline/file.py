@@ -78,16 +78,17 @@ def timeline_bytes(circuit: QuantumCircuit, trap: Trap, suffix: str, has_rotatio
 
 
 def _table(steps: list[Step], trap: Trap) -> Iterator[Iterable[object]]:
-    """On a trap with modes, a pulse has their weights. Only a plain one has an angle too."""
+    """On a trap with modes, a pulse has its shape. Only a plain one has an angle too."""
     plain = trap.interaction.couplings
-    num_modes = len(trap.beams.weights(plain)) * trap.has_pulses
-    yield *_COLUMNS, *(f"mode {mode}" for mode in range(num_modes))
+    names = [*trap.beams.cells(plain)] * trap.has_pulses
+    yield *_COLUMNS, *names
     for step in steps:
-        row, weights = _row(step) | {"ions": " ".join(map(str, step.ions))}, [None] * num_modes
+        row = _row(step) | {"ions": " ".join(map(str, step.ions))}
+        shape: list[float | None] = [None] * len(names)
         if (event := event_of(step)) and event.is_pulse:
-            weights = (event.theta * trap.beams.weights(event.couplings)).tolist()
+            shape = [event.theta * each for each in trap.beams.cells(event.couplings).values()]
             row["angle"] = step.angle if event.couplings is plain else None
-        yield *row.values(), *weights
+        yield *row.values(), *shape
 
 
 def _document(
