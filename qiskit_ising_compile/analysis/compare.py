@@ -19,6 +19,7 @@ from ..device.job import MAX_SHOTS
 from ..progress import part, progress_bar
 from ..transpiler.judge import Judge
 from ..transpiler.ways import Candidate, Way
+from ..trap.check import UnplayableError
 from ..trap.noise import DepolarizingNoise, Noise
 from .columns import Backends, make_tables
 from .comparison import Comparison, Lowering
@@ -119,15 +120,15 @@ def _comparison(
     for name, backend in backends.items():
         try:
             circuit = compiled if compiled and name == last else _compile(task, backend)
-        except TranspilerError as error:
-            # Where J is zero no exact sequence exists, but an approximate one does. And some modes
-            # play shaped pulses, but not the uniform ones of union-of-stars.
-            has_other = "approximate" in backends or name == "union_of_stars" != method
-            if name == "approximate" or not has_other:
+            lowering = costs(circuit, backend, name, "rotations" in backends)
+        except (TranspilerError, UnplayableError) as error:
+            # Where J is zero no exact sequence exists, but an approximate one does. Some modes play
+            # only shaped pulses, and pairwise gates are not placed away from a dark ion.
+            if name == "approximate" or (name == method and "approximate" not in backends):
                 raise
             notes.append(f"No {name} column: {error.message}")
             continue
-        lowerings[name] = lowering = costs(circuit, backend, name, "rotations" in backends)
+        lowerings[name] = lowering
         if (lowering.miss_share or 0) > 0.5:
             notes.append(f"The {name} column loses most of what tells one pair from another.")
         try:

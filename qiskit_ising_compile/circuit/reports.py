@@ -171,20 +171,20 @@ def recount_pairwise(gates: Sequence[PairwiseGate], optimized: QuantumCircuit) -
 
     Of the gates on one pair, the strongest count as those that are left.
     """
-    left = Counter(_pairs(optimized, range(optimized.num_qubits)))
+    left = Counter(rzz_pairs(optimized, range(optimized.num_qubits)))
     for block, ions, _ in sorted(gates, key=lambda gate: -gate.size):
         left[ions] -= 1
         block["num_pairwise"] -= left[ions] < 0
 
 
-def _pairs(circuit: QuantumCircuit, ions: Sequence[int]) -> Iterator[frozenset[int]]:
+def rzz_pairs(circuit: QuantumCircuit, ions: Sequence[int]) -> Iterator[frozenset[int]]:
     ion_of = dict(zip(circuit.qubits, ions, strict=True))
     for instruction in circuit.data:
         if instruction.name == "rzz":
             yield frozenset(map(ion_of.__getitem__, instruction.qubits))
         elif instruction.is_control_flow():
             for body in instruction.operation.blocks:
-                yield from _pairs(body, [ion_of[qubit] for qubit in instruction.qubits])
+                yield from rzz_pairs(body, [ion_of[qubit] for qubit in instruction.qubits])
 
 
 def entangling_gates(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:

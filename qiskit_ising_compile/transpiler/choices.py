@@ -31,9 +31,8 @@ class Choices:
     def __post_init__(self) -> None:
         for name in PERMISSIONS:
             check_flag(name, getattr(self, name))
-        named_options(
-            **self.search, objective="pulses" if self.objective is None else self.objective
-        )
+        objective = "pulses" if self.objective is None else self.objective
+        named_options(**self.search, objective=objective)
 
 
 PERMISSIONS = [each.name for each in fields(Choices) if each.type is bool]
@@ -121,9 +120,8 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
         yield "rotations=True cannot act: it needs light on every ion. Leave it out."
     elif choices.rotations and not has_rotations:
         yield (
-            "rotations=True cannot act: it needs the same J on all pairs, and so the same light on "
-            "all ions. Flips play every block. A J that is nearly uniform serves with "
-            "approximate=True and noise."
+            "rotations=True cannot act: it needs the same J on all pairs and the same light on all "
+            "ions. A J that is nearly uniform serves with approximate=True and noise."
         )
     is_uniform = uniform_coupling(trap.interaction.native) is not None
     can_drop = trap.pair_gate or (not is_uniform and has_rotations) or has_gaps(trap)

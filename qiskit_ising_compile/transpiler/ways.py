@@ -13,7 +13,7 @@ from qiskit.circuit import QuantumCircuit
 
 from ..circuit.gate import PULSE_GATES
 from ..circuit.layout import Positions
-from ..circuit.reports import PairwiseGate, Record
+from ..circuit.reports import PairwiseGate, Record, rzz_pairs
 from ..trap.trap import Trap
 from .choices import Choices, prices_miss, rotation_coupling, uniform_coupling
 
@@ -35,6 +35,11 @@ class Candidate:
     """Where the input's own pulses stand among all pulses."""
     note: str = ""
     pairwise: list[PairwiseGate] = field(default_factory=list)
+
+    def __post_init__(self) -> None:
+        if (modes := self.way.trap.modes) and (dark := {*(modes.light == 0).nonzero()[0]}):
+            for pair in filter(dark.intersection, rzz_pairs(self.circuit, range(len(modes.light)))):
+                raise ValueError(f"Ion {min(dark & pair)} is dark: J is zero. Use place=True.")
 
 
 def ways(trap: Trap, choices: Choices, circuit: QuantumCircuit, keeps_folds: bool) -> Iterator[Way]:

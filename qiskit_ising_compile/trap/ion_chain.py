@@ -113,10 +113,8 @@ class IonChain:
         if isinstance(detuning, bool) or not isinstance(detuning, Real):
             raise TypeError(f"detuning must be a number, not {detuning!r:.40}.")
         if not -float(frequencies[0]) < detuning <= _MOST:
-            raise ValueError(
-                f"detuning must be above {-frequencies[0]:g} Hz and at most {_MOST:g}, "
-                f"not {detuning!r:.40}."
-            )
+            allowed = f"above {-frequencies[0]:g} Hz and at most {_MOST:g}"
+            raise ValueError(f"detuning must be {allowed}, not {detuning!r:.40}.")
         beat = frequencies[0] + detuning
         nearest = int(np.abs(frequencies - beat).argmin())
         if abs(frequencies[nearest] - beat) < _ON_A_MODE * beat:

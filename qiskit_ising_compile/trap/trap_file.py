@@ -72,10 +72,8 @@ def trap_keys(trap: Trap) -> Table:
 def _fields(table: Table, num_ions: int | None) -> Table:
     msgspec.convert(table, msgspec.defstruct("File", [("version", int)]))
     if (version := table.pop("version")) != _VERSION:
-        raise ValueError(
-            f"version is {version}, but this release reads version {_VERSION}. Upgrade "
-            "qiskit-ising-compile."
-        )
+        mismatch = f"version is {version}, but this release reads version {_VERSION}"
+        raise ValueError(f"{mismatch}. Upgrade qiskit-ising-compile.")
     msgspec.convert(table, msgspec.defstruct("File", [("ions", int)]))
     check_integer("ions", size := table.pop("ions"), least=1, most=MAX_IONS)
     size = size if num_ions is None else num_ions
@@ -144,10 +142,9 @@ def _arguments(table: Table, *makers: Callable[..., Any]) -> list[Table]:
     takes = [signature(maker).parameters for maker in makers]
     known = {key: each for some in takes for key, each in some.items() if key not in _NO_KEYS}
     keys = [key if each.default is each.empty else (key, Any, None) for key, each in known.items()]
+    schema = msgspec.defstruct("T", keys, kw_only=True, forbid_unknown_fields=True)
     try:
-        msgspec.convert(
-            table, msgspec.defstruct("T", keys, kw_only=True, forbid_unknown_fields=True)
-        )
+        msgspec.convert(table, schema)
     except msgspec.ValidationError as error:
         raise ValueError(f"{error}. The keys are {', '.join(known)}.") from None
     return [{key: table[key] for key in some if key in table} for some in takes]

@@ -93,6 +93,19 @@ def test_a_dark_ion_has_no_coupling():
     assert block_reports(transpile(circuit, backend))[0].miss == pytest.approx(lost, rel=0.1)
 
 
+def test_no_pairwise_gate_reaches_a_dark_ion():
+    circuit, modes = qaoa(gaussian(4)), lit([1, 0, 0.9, 1, 0.8])
+    options = {"modes": modes, "noise": PhysicalNoise()}
+    with pytest.raises(TranspilerError, match="Ion 1 is dark"):
+        transpile(circuit, TrappedIonBackend(5, "hybrid", **options))
+    for way_out in {"place": True}, {"approximate": True}:
+        backend = TrappedIonBackend(5, "hybrid", **options, **way_out)
+        assert backend.estimate(transpile(circuit, backend)).duration > 0
+    table = compare(circuit, backend=TrappedIonBackend(5, place=True, **options), simulate=False)
+    assert [*table.lowerings] == ["union_of_stars", "auto"]
+    assert "No cx column" in str(table)
+
+
 def test_compare_has_all_columns_and_rotations_say_why_they_cannot_act():
     with pytest.warns(UserWarning, match="the same light"):
         table = compare(gaussian(5), modes=lit(LIGHT), rotations=True, simulate=False)

@@ -35,7 +35,7 @@ def check_reachable(terms: list[Term], native: Floats | None, ions: list[int]) -
             raise ValueError(
                 f"Ions {first} and {second} need a coupling, but the native coupling J is zero "
                 "there. Place them on ions that interact (place=True, --place or "
-                "initial_layout), or use a hybrid trap."
+                "initial_layout), or use a hybrid trap if neither is dark."
             )
 
 

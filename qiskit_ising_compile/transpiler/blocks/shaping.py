@@ -11,13 +11,7 @@ import numpy as np
 from ...basics import Floats, TooLargeError
 from ...circuit.gate import FULL_ANGLE
 from ...circuit.nominal import trial_values
-from ...synthesis import (
-    MOST_SHAPED_IONS,
-    Fit,
-    Options,
-    Pulses,
-    shaped_sequences,
-)
+from ...synthesis import MOST_SHAPED_IONS, Fit, Options, Pulses, shaped_sequences
 from ...trap.beams.global_tones import GlobalTones
 from ...trap.beams.mode_weights import shaped_angles, shaped_strength, weakest
 from ..prices import Prices
@@ -38,10 +32,8 @@ def check_size(block: Block, num_ions: int) -> None:
     """
     if num_ions <= MOST_SHAPED_IONS:
         return
-    number, sums = (
-        trial_values(angle for *_, angle in block),
-        defaultdict[frozenset[int], float](float),
-    )
+    number = trial_values(angle for *_, angle in block)
+    sums: dict[frozenset[int], float] = defaultdict(float)
     for first, second, angle in block:
         sums[frozenset((first, second))] += number(angle)
     angles = np.array([*sums.values()])
@@ -75,9 +67,8 @@ class Shaper:
         if cap := self._options.tolerance * np.abs(angles).max():
             found = [each for each in found if np.abs(each[1] - angles).max() <= cap]
             if not found:
-                return self.plans(
-                    angles, replace(prices, cost=replace(prices.cost, miss=None)), effort
-                )
+                exact = replace(prices, cost=replace(prices.cost, miss=None))
+                return self.plans(angles, exact, effort)
         # The very fewest pulses can be a thousand times as strong as one more, which a count hides.
         sane = [each for each in found if each[0].sizes.max(initial=0) <= _STRONGEST * FULL_ANGLE]
         short = [each for each in found if len(each[0].angles) <= self.enough]
