@@ -16,6 +16,7 @@ from qiskit_ising_compile import (
 )
 from qiskit_ising_compile.trap.timing import Timing
 from tests.reference import qaoa
+from tests.trap.motion import chain_modes
 
 TIMING = Timing(
     flip=2e-6, pulse_per_ion=30e-6, pair=70e-6, shortest_pulse=45e-6, measure=1e-3, reset=9e-6
@@ -50,12 +51,16 @@ def test_a_weak_pulse_lasts_as_the_shortest_one_and_errs_by_its_own_angle():
 
 
 @pytest.mark.parametrize("entangler", ["global_ising", "ms", "cx", "rzz", "hybrid"])
-@pytest.mark.parametrize("trap", [{}, {"native": power_law_couplings(4, 1)}, {"addressing": "z"}])
+@pytest.mark.parametrize(
+    "trap",
+    [{}, {"native": power_law_couplings(4, 1)}, {"addressing": "z"}, {"modes": chain_modes(4)}],
+)
 def test_nothing_slower_errs_less(entangler, trap):
     backend = partial(TrappedIonBackend, 4, entangler, PhysicalNoise(), **trap)
     compiled = transpile(qaoa(nx.diamond_graph(), [0.05], measure=True), backend())
     error = backend().estimate(compiled).error
-    for name in ("flip", "pulse_per_ion", "pair", "shortest_pulse", "measure"):
+    by_strength = () if "modes" in trap else ("pulse_per_ion", "pair")
+    for name in ("flip", "shortest_pulse", "measure", *by_strength):
         slower = backend(timing=Timing(**{name: 1e-3})).estimate(compiled).error
         assert slower > error * (1 + 1e-3 if name == "shortest_pulse" else 1 - 1e-12)
 
