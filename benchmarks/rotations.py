@@ -1,6 +1,6 @@
 """Rotations between pulses, beside Qiskit's CX lowering and flips alone.
 
-Usage: ``python -m benchmarks.rotations [pulses] [noise] [speed]``. With no name it runs all three.
+Usage: ``python -m benchmarks.rotations [pulses] [beams] [noise] [speed]``. The default is all.
 """
 
 from __future__ import annotations
@@ -16,12 +16,13 @@ from qiskit import QuantumCircuit, transpile
 from qiskit.circuit.library import MCXGate, QFTGate, efficient_su2, quantum_volume, zz_feature_map
 from qiskit.quantum_info import random_clifford
 
-from qiskit_ising_compile import DepolarizingNoise, PhysicalNoise, Timing, TrappedIonBackend
+from qiskit_ising_compile import DepolarizingNoise, Modes, PhysicalNoise, Timing, TrappedIonBackend
 from qiskit_ising_compile.circuit.nominal import bound_nominally
 
 from .families import ghz, heisenberg, ising_layers, labs, max_3sat, random_rotations, uccsd
 from .graphs import graph
 from .report import print_table
+from .shaped import chain
 
 SEED = 11
 
@@ -81,6 +82,13 @@ def pulses(name: str) -> list[object]:
         " / ".join(f"{way.total_strength:.1f}" for way in timed),
         " / ".join(f"{1e3 * way.duration:.1f}" for way in timed),
     ]
+
+
+def with_a_beam_each(name: str) -> list[object]:
+    circuit = CIRCUITS[name]()
+    modes = Modes.of_chain(chain(circuit.num_qubits), rabi_frequency=200e3, individual_beams=True)
+    ways = (compiled(circuit, modes=modes, rotations=on) for on in (False, True))
+    return [name, *(way.count_ops()["global_ising"] for way in ways)]
 
 
 def noisy_ways(circuit: QuantumCircuit, model: str, from_zero: bool):
@@ -148,6 +156,9 @@ def main(names: list[str]) -> None:
     if "pulses" in names:
         header = ["Circuit", "CX", "Flips", "Rotations", "From zero", "Strength", "Time (ms)"]
         print_table("Pulses", header, map(pulses, CIRCUITS))
+    if "beams" in names:
+        header = ["Circuit", "Blocks", "Rotations"]
+        print_table("Pulses with a beam for each ion", header, map(with_a_beam_each, CIRCUITS))
     if "noise" in names:
         rows = (errors(name, model) for name in NOISY for model in MODELS)
         print_table("Chance of an error", ["Circuit", "Noise", *ways], rows)
@@ -157,4 +168,4 @@ def main(names: list[str]) -> None:
 
 
 if __name__ == "__main__":
-    main(sys.argv[1:] or ["pulses", "noise", "speed"])
+    main(sys.argv[1:] or ["pulses", "beams", "noise", "speed"])

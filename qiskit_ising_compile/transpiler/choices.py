@@ -73,8 +73,6 @@ def rotation_coupling(trap: Trap, choices: Choices) -> float:
         return 0.0
     if (uniform := uniform_coupling(trap.interaction.native)) is not None:
         return uniform
-    if trap.has_individual_beams:  # Some ion is dark.
-        return 0.0
     values = trap.interaction.couplings[np.triu_indices(trap.num_ions, 1)]
     mean = float(values.mean())
     is_near = MISS_HAZARD * np.square(FULL_ANGLE * (values - mean)).sum() < mean**2
@@ -129,10 +127,7 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
         gains = {"place": has_gaps(trap), "approximate": can_drop, "tolerance": False}
         given = options | vars(choices)
         if idle := " and ".join(name for name in gains if given.get(name) and not gains[name]):
-            yield (
-                f"{idle} cannot act: with a beam for each ion, any block is one exact pulse on any "
-                "ions. Leave that out."
-            )
+            yield f"{idle} cannot act: a beam for each ion plays any block in one pulse. Omit that."
             return
     if choices.place and is_uniform:
         yield "place=True cannot act: J is uniform, so all ions are alike. Give native or light."

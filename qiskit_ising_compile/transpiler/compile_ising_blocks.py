@@ -14,12 +14,7 @@ from typing import Any
 from qiskit.circuit import QuantumCircuit, Qubit
 from qiskit.converters import circuit_to_dag, dag_to_circuit
 from qiskit.dagcircuit import DAGCircuit
-from qiskit.transpiler import (
-    PassManager,
-    PassManagerConfig,
-    Target,
-    TransformationPass,
-)
+from qiskit.transpiler import PassManager, PassManagerConfig, Target, TransformationPass
 
 from ..circuit.layout import Positions
 from ..circuit.nesting import check_nesting

@@ -28,8 +28,12 @@ def plot_drive(drive: Drive) -> Figure:
     """
     if not isinstance(drive, Drive):
         raise TypeError(f"Pass backend.drive(step), not a {type(drive).__name__}.")
+    title = (
+        f"{len(drive.frequencies):,} tones for {drive.duration * 1e6:,.0f} µs, with a peak of "
+        f"{drive.peak / 1e3:.3g} of {drive.modes.rabi_frequency / 1e3:g} kHz"
+    )
     if drive.modes.individual_beams and drive.ions:
-        return _plot_beams(drive, [*drive.ions])
+        return _plot_beams(drive, [*drive.ions], title)
     num_modes = len(drive.modes.frequencies)
     num_rows = math.ceil(num_modes / max(10, math.ceil(math.sqrt(2 * num_modes))))
     num_columns = math.ceil(num_modes / num_rows)
@@ -37,11 +41,12 @@ def plot_drive(drive: Drive) -> Figure:
     figure = new_figure(_WIDTH, 3.2 + height)
     spectrum, loops = figure.subplots(2, height_ratios=[2.8, height])
     _draw_spectrum(spectrum, drive)
+    spectrum.set_title(title, loc="left", fontsize=10)
     _draw_loops(loops, drive, num_columns)
     return figure
 
 
-def _plot_beams(drive: Drive, lit: list[int]) -> Figure:
+def _plot_beams(drive: Drive, lit: list[int], title: str) -> Figure:
     figure, modes, size = new_figure(_WIDTH + 1, 4.2), drive.modes, len(drive.modes.vectors)
     left, right = figure.subplots(1, 2, width_ratios=[3, 2])
     tones, hertz = drive.frequencies, modes.frequencies[:, None]
@@ -57,24 +62,15 @@ def _plot_beams(drive: Drive, lit: list[int]) -> Figure:
         (left, grid, (*ends, size - 0.5, -0.5), "Rabi frequency of each sideband (kHz)"),
         (right, angles, None, "angle (rad)"),
     ):
-        top = np.abs(values).max()
-        image = axes.imshow(values, "RdBu", vmin=-top, vmax=top, aspect="auto", extent=extent)
-        figure.colorbar(image, ax=axes, label=label)
-        axes.locator_params(axis="y", integer=True)
+        top = np.quantile(np.abs(values[values != 0]), 0.99)  # A few would bleach all the rest.
+        image = axes.imshow(values, "RdBu", clim=(-top, top), extent=extent, interpolation="none")
+        figure.colorbar(image, ax=axes, label=label, extend="both")
+        axes.locator_params(axis="y" if extent else "both", integer=True)
     left.plot(hertz / 1e6, 0 * hertz - 0.5, "v", color=DARK, markersize=4, clip_on=False)
-    left.set(xlabel="frequency (MHz), with ▼ at each mode", ylabel="ion")
-    left.set_title(_title(drive), fontsize=10)
-    right.set(xlabel="ion", ylabel="ion", aspect="equal")
-    right.locator_params(axis="x", integer=True)
-    right.set_title("The angles that these tones give", fontsize=10)
+    left.set(xlabel="frequency (MHz), with ▼ at each mode", ylabel="ion", title=title)
+    left.set_aspect("auto")
+    right.set(xlabel="ion", ylabel="ion", title="The angles that they give")
     return figure
-
-
-def _title(drive: Drive) -> str:
-    return (
-        f"{len(drive.frequencies):,} tones for {drive.duration * 1e6:,.0f} µs, with a peak of "
-        f"{drive.peak / 1e3:.3g} of {drive.modes.rabi_frequency / 1e3:g} kHz"
-    )
 
 
 def _draw_spectrum(axes: Axes, drive: Drive) -> None:
@@ -87,7 +83,6 @@ def _draw_spectrum(axes: Axes, drive: Drive) -> None:
     axes.vlines(drive.frequencies / 1e6, 0, first / 1e3, BLUE, label=label, lw=width)
     axes.axhline(0, color=DARK, linewidth=0.6)
     axes.set(xlabel="frequency (MHz)", ylabel="Rabi frequency of\neach sideband (kHz)")
-    axes.set_title(_title(drive), loc="left", fontsize=10)
     axes.legend(loc="lower right", bbox_to_anchor=(1, 0.97), ncols=2, frameon=False, fontsize=9)
 
 

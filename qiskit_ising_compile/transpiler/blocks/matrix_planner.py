@@ -16,10 +16,9 @@ from ...trap.beams.global_tones import GlobalTones
 from ...trap.beams.individual import IndividualBeams
 from ..prices import Prices
 from .graph_cache import GraphCache
-from .one_pulse import OnePulse
 from .plan import Plan, plan_of
 from .rounding import slack
-from .shaping import Shaper
+from .shaping import OnePulse, Shaper
 
 SHAPERS: dict[type, Callable[..., Shaper | OnePulse]] = {
     GlobalTones: Shaper,

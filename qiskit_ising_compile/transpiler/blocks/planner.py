@@ -15,9 +15,9 @@ from ...circuit.gate import FULL_ANGLE
 from ...synthesis import build_couplings, pulses_for_edges
 from .echo import with_best_echo, with_full_echo
 from .matrix_planner import MatrixPlanner
-from .one_pulse import OnePulse
 from .plan import Plan, joined, plan_of, scaled
 from .rounding import is_free
+from .shaping import OnePulse
 from .terms import Term, Weights
 from .typical import typical_scale
 from .wraps import Wrap, promising_wraps

@@ -30,12 +30,11 @@ from .floor import fewest_pulses
 from .gather import in_blocks, z_turns_first
 from .graph_cache import GraphCache
 from .matrix_planner import SHAPERS, MatrixPlanner
-from .one_pulse import OnePulse
 from .plan import Plan, describe
 from .planner import Planner, check_reachable
 from .repeats import count_repeats, order_note
 from .rounding import dropped_couplings
-from .shaping import Shaper, check_size
+from .shaping import OnePulse, Shaper, check_size
 from .steps import Block, Coupling, Fence, Turn
 from .sums import Phase, add_up
 from .swaps import without_swaps

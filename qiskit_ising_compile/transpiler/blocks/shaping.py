@@ -13,6 +13,7 @@ from ...circuit.gate import FULL_ANGLE
 from ...circuit.nominal import trial_values
 from ...synthesis import MOST_SHAPED_IONS, Fit, Options, Pulses, shaped_sequences
 from ...trap.beams.global_tones import GlobalTones
+from ...trap.beams.individual import IndividualBeams
 from ...trap.beams.mode_weights import shaped_angles, shaped_strength, weakest
 from ..prices import Prices
 from .graph_cache import Memory
@@ -44,6 +45,20 @@ def check_size(block: Block, num_ions: int) -> None:
             f"block of {len(angles)} weighted edges takes many plain pulses. Leave out modes to "
             "play those anyway, or use rotations=True."
         )
+
+
+class OnePulse:
+    """With a beam for each ion, a block's angles are its pulse's J. Ions not in use stay dark."""
+
+    def __init__(self, beams: IndividualBeams, ions: Sequence[int], options: Options) -> None:
+        self._shape, self._ions = beams.interaction.couplings.shape, ions
+
+    def plan(self, angles: Floats) -> Plan:
+        """θ is the largest of the angles, which must not all be zero."""
+        theta, couplings = np.abs(angles).max(), np.zeros(self._shape)
+        couplings[np.ix_(self._ions, self._ions)] = angles / theta
+        pulse = Pulses(np.ones((1, len(angles)), np.int8), np.array([theta]), "shaped")
+        return replace(plan_of(pulse), shaped={0: couplings}, lower_bound=1)
 
 
 class Shaper:

@@ -49,9 +49,8 @@ class Chooser:
         """What flips cost at least. They cannot play a wide rotation that was kept whole."""
         if not (self.has_flips and isinstance(step, list)):
             return math.inf
-        if self.trap.one_pulse:
-            return 0.0
-        if self.is_exact and self.prices.pair is None and self.prices.cost.pulse:
+        needs_flips = self.is_exact and self.prices.pair is None and not self.trap.one_pulse
+        if needs_flips and self.prices.cost.pulse:
             return self.prices.cost.pulse * fewest_pulses(step, self.size)
         return 0.0
 

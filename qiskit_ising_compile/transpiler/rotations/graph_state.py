@@ -14,11 +14,9 @@ _COMPLEMENT_TRIES = 24
 
 
 def disentangle(frame: Frame, one_pulse: bool) -> Move:
-    """Move the frame to one where each ion holds a product of Zs.
-
-    If any graph is ``one_pulse``, the fewest edges are sought in place of the fewest pulses.
-    """
+    """Move the frame to one where each ion holds a product of Zs."""
     axes, stabilizing, graph = _graph_form(frame)
+    # Where any graph is one pulse, that with the fewest edges errs least.
     cost = (lambda graph: sum(map(int.bit_count, graph))) if one_pulse else _num_pulses
     fewest = cost(graph)
     while fewest > 1:
