@@ -180,7 +180,7 @@ def test_a_drive_is_solved_for_the_noise():
         drive = gate(modes, (0, 4), 1.0, noise=PhysicalNoise(heating=rates))[1]
         return magnus(drive)[2][:, 0].sum()
 
-    assert excursion([1e5, 0, 0, 0, 0]) < excursion([0, 0, 0, 0, 0]) / 2
+    assert excursion([1e5, 0, 0, 0, 0]) < 0.8 * excursion([0, 0, 0, 0, 0])
 
 
 def test_a_drive_does_not_depend_on_what_was_solved_before():
@@ -248,3 +248,11 @@ def test_the_plot_shows_every_tone_and_a_closed_loop_for_each_mode(theta):
     assert all(np.allclose(path[0], path[-1]) for path in paths)
     with pytest.raises(TypeError, match=r"Pass backend\.drive\(step\)"):
         plot_drive(modes)
+
+
+@pytest.mark.parametrize("noise", [{"heating": 1000}, {"heating": 100, "t2": math.inf}])
+def test_a_gate_that_is_solved_for_the_noise_errs_no_more_than_the_usual_one(noise):
+    modes, noise = chain_modes(8), PhysicalNoise(**noise)
+    usual, own = (event_of(gate(modes, (0, 1), None, noise=each)[0]) for each in (None, noise))
+    assert own.seconds < 1.5 * usual.seconds
+    assert noise.hazard(own) < noise.hazard(usual)

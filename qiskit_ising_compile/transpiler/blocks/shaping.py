@@ -110,12 +110,22 @@ class Shaper:
     ) -> tuple[list[Fit], Floats, float]:
         options = self._options
         aimed = angles if (single := self.one_pulse(angles)) is None else single
+
+        def price(each: Fit) -> float:
+            return prices.price(replace(self._plan(each, 1), miss=each.miss))
+
+        # Uneven weights give the pairs far smaller angles than a plain pulse of their strength.
+        weights = np.random.default_rng(0).normal(size=(1, self._vectors.shape[1]))
+        sample = Pulses(np.ones((1, len(angles)), np.int8), 0.1 * weights / abs(weights).sum(), "")
+        slope, cost = (price(Fit(sample, angles, 0.0)) - prices.cost.pulse) / 0.1, prices.cost
+        if cost.pulse and 0 < (share := slope / (cost.strength or math.inf)) < 1:
+            cost = replace(cost, strength=slope, flip=share * cost.flip)
         sequences = shaped_sequences(
             aimed,
             self._vectors,
-            prices.cost,
+            cost,
             num_ions=len(self._modes.vectors),
-            exact_price=lambda each: prices.price(replace(self._plan(each, 1), miss=each.miss)),
+            exact_price=price,
             effort=effort,
             seed=options.seed,
             time_limit=options.time_limit,

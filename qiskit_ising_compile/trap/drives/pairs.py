@@ -20,7 +20,8 @@ _STEPS = 20
 
 def pair_amplitudes(tones: Tones, shape: Floats, hazards: Hazards, limit: float) -> Floats | None:
     """For an angle of 1. The shape has the product and the squares of the ions' lit vectors."""
-    form, drift = shape[0] @ tones.weights, shape[0] @ tones.excursions
+    form = shape[0] @ tones.weights
+    drift = PER_HERTZ * hazards.mode_drift / 2 * shape[0] @ tones.excursions
     heating = 2 * shape[1] * hazards.heating @ tones.excursions
     size, most = len(form), limit * tones.seconds
     if size - len(tones.conditions) < 2 or not form.any():
@@ -32,7 +33,7 @@ def pair_amplitudes(tones: Tones, shape: Floats, hazards: Hazards, limit: float)
     by_time = hazards.per_second * tones.seconds + 2.4 * hazards.scattering * most
 
     def cost(each: Floats) -> tuple[float, Floats]:
-        """The logarithm of the time, and the other errors as a share of those of time."""
+        """The logarithm of the time, with the errors of a drive that is scaled to the peak."""
         envelope = tones.envelope(each)
         power = envelope.real**2 + envelope.imag**2
         lower = power ** (_ORDER - 1)
@@ -40,13 +41,14 @@ def pair_amplitudes(tones: Tones, shape: Floats, hazards: Hazards, limit: float)
         if built * angle <= 0:
             return 1e3, each
         by_peak, scale = tones.slope(envelope, lower / mean), most**2 / mean ** (1 / _ORDER)
-        heated = scale * (heating * each @ each) / by_time
-        moved = scale * (drift * each @ each) * PER_HERTZ * hazards.mode_drift / 2
-        slope = (0.5 - heated - 2 * moved**2 / by_time) * by_peak - form * each / built
-        slope += (
-            2 * scale * (heating + moved * PER_HERTZ * hazards.mode_drift * drift) * each / by_time
+        heated, moved = scale * (heating * each @ each), scale * (drift * each @ each)
+        by_errors = (
+            2 * scale * (heating + 2 * moved * drift) * each - (heated + 2 * moved**2) * by_peak
         )
-        value = (math.log(mean) / _ORDER - math.log(abs(built))) / 2 + heated + moved**2 / by_time
+        # The other errors grow about as the cube of the time.
+        total = by_time + 3 * (heated + moved**2)
+        value = (math.log(mean) / _ORDER - math.log(abs(built))) / 2 + math.log(total) / 3
+        slope = by_peak / 2 - form * each / built + by_errors / total
         return value, tones.closed(slope)
 
     start = tones.closed(start[:, 0] + 0.1 * first / np.linalg.norm(first))  # Off its symmetry.
