@@ -81,17 +81,20 @@ def _with_flips(commands: list[Command], least: float) -> Iterator[CircuitInstru
             middles[[*cuts][gains.argmax()]].append(qubit)
     flipped: dict[Qubit, bool] = defaultdict(bool)
 
-    def flip(qubits: list[Qubit]) -> Iterator[CircuitInstruction]:
-        flipped.update({qubit: not flipped[qubit] for qubit in qubits})
-        return (CircuitInstruction(XGate(), [qubit]) for qubit in qubits)
+    def flip(qubits: list[Qubit], is_held: bool = False) -> Iterator[CircuitInstruction]:
+        for qubit in qubits:
+            flipped[qubit] ^= True
+            yield CircuitInstruction(XGate(), [qubit])
+            if is_held:  # Or Qiskit's optimization may move it past the next pairwise gate.
+                yield CircuitInstruction(Barrier(1), [qubit])
 
     for index, command in enumerate(commands):
         each, qubits, due = command.instruction, command.instruction.qubits, middles.get(index, [])
-        yield from flip(starts.get(index, []))
+        yield from flip(starts.get(index, []), is_held=True)
         if due or (starts and index in cuts and {*cuts[index]}.isdisjoint(qubits)):
             held = [*dict.fromkeys([cuts[index][0], qubits[0], *due])]
             yield CircuitInstruction(Barrier(len(held)), held)
-        yield from flip(due)
+        yield from flip(due, is_held=True)
         if each.name not in _PASSED:
             yield from flip([qubit for qubit in qubits if flipped[qubit]])
         elif each.name == "cx":

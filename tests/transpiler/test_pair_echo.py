@@ -64,6 +64,13 @@ def test_the_echo_removes_most_of_a_detuning(entangler, options, gamma):
     assert found[1] < 0.15 * found[0]
 
 
+def test_qiskits_optimization_leaves_the_flips_in_place():
+    backend = TrappedIonBackend(50, "rzz", DETUNED, modes=modes_of(50))
+    circuit = qaoa(gaussian(50), [0.54], measure=True)
+    budget = backend.estimate(transpile(circuit, backend)).budget
+    assert budget["detuning"] < 0.02 * budget["t2"]
+
+
 def test_compare_echoes_its_pairwise_columns():
     def errors(hertz, **options):
         noise, graph = PhysicalNoise(detuning=hertz), nx.random_regular_graph(3, 12, seed=1)
