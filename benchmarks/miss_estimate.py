@@ -7,7 +7,7 @@ from qiskit import transpile
 from qiskit.quantum_info import Statevector, random_statevector, state_fidelity
 
 from qiskit_ising_compile import Cost, TrappedIonBackend
-from qiskit_ising_compile.analysis.qaoa import qaoa_circuit
+from qiskit_ising_compile.analysis.qaoa import circuit_at
 
 from .report import print_table
 
@@ -25,7 +25,7 @@ SCHEDULES = {
 def ratios(name: str, seed: int) -> list[float]:
     weights = np.triu(np.random.default_rng(seed).normal(size=(SIZE, SIZE)), 1)
     weights = (weights + weights.T) * np.sqrt(SIZE / 2 / np.square(weights).sum())
-    circuit = qaoa_circuit(weights, *SCHEDULES[name]).remove_final_measurements(inplace=False)
+    circuit = circuit_at(weights, *SCHEDULES[name]).remove_final_measurements(inplace=False)
     compiled = transpile(circuit, BACKEND)
     states = random_statevector(2**SIZE, seed=seed), Statevector.from_int(0, 2**SIZE)
     true = [1 - state_fidelity(state.evolve(circuit), state.evolve(compiled)) for state in states]

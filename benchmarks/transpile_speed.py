@@ -15,7 +15,7 @@ from qiskit.circuit.library import QFTGate
 from qiskit.circuit.random import random_circuit
 
 from qiskit_ising_compile import TrappedIonBackend, block_reports
-from qiskit_ising_compile.analysis.qaoa import qaoa_circuit
+from qiskit_ising_compile.analysis.qaoa import circuit_at
 
 from .graphs import graph
 from .report import print_table
@@ -29,7 +29,7 @@ def circuit_for(spelling: str, layers: int, seed: int) -> QuantumCircuit:
     angles = np.random.default_rng(seed).uniform(0.1, 1.5, (2, layers))
     if spelling == "unbound rzz":
         angles = [ParameterVector(name, layers) for name in "γβ"]
-    circuit = qaoa_circuit(weights, *angles)
+    circuit = circuit_at(weights, *angles)
     return circuit.decompose("rzz") if spelling == "cx-rz-cx" else circuit
 
 

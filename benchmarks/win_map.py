@@ -26,8 +26,8 @@ from qiskit_ising_compile import (
     power_law_couplings,
 )
 from qiskit_ising_compile.analysis.energy import as_energy
+from qiskit_ising_compile.analysis.scorers.classical_spins import ClassicalSpins
 from qiskit_ising_compile.analysis.scorers.scorer import Request
-from qiskit_ising_compile.analysis.scorers.without_state import OneLayer
 from qiskit_ising_compile.analysis.task import make_task
 from qiskit_ising_compile.plot_style import lowering_style
 
@@ -79,7 +79,7 @@ def measure(trap: str, noise: str, family: str, size: int, lowering: str) -> dic
     for seed in range(1, 1 + NUM_GRAPHS[size]):
         task = make_task(as_energy(graph(f"{family}-{size}", seed)), None, layers=1)
         compiled = transpile(task.circuit, backend, seed_transpiler=seed)
-        figures = OneLayer(task, Request(size, True, 4000, seed)).figures(compiled, backend)
+        figures = ClassicalSpins(task, Request(size, True, 4000, seed)).figures(compiled, backend)
         scores.append((figures["gain_kept"], figures["gain_kept_stderr"]))
     kept, errors = np.transpose(scores)
     stderr = np.linalg.norm(errors) / len(errors)

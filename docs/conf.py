@@ -45,6 +45,7 @@ RESULTS = [
     "analysis.comparison.Comparison",
     "analysis.comparison.Lowering",
     "analysis.comparison.Score",
+    "analysis.comparison.Answer",
 ]
 # The methods of these classes serve the package and Qiskit, not the user.
 NO_MEMBERS = ["CompileIsingBlocks", "GlobalIsingGate", "Timing"]

@@ -3,6 +3,7 @@ from .analysis.plots.drive import plot_drive as plot_drive
 from .analysis.plots.sequence import plot_sequence as plot_sequence
 from .analysis.plots.sweep import plot_sweep as plot_sweep
 from .analysis.plots.tradeoff import plot_tradeoff as plot_tradeoff
+from .analysis.qaoa import qaoa_circuit as qaoa_circuit
 from .analysis.sweep import sweep_noise as sweep_noise
 from .api import synthesize as synthesize
 from .api import tradeoff_curve as tradeoff_curve

@@ -22,12 +22,12 @@ from ..transpiler.ways import Candidate, Way
 from ..trap.check import UnplayableError
 from ..trap.noise import DepolarizingNoise, Noise
 from .columns import Backends, make_tables
-from .comparison import Comparison, Lowering
+from .comparison import Comparison, Lowering, NoScoreError
 from .energy import as_energy
 from .lowering import costs
 from .scorers import choose_scorer
 from .scorers.scorer import MOST_IONS, Request, Scorer
-from .task import NoScoreError, Task, make_task
+from .task import Task, make_task
 
 _PAPER_NOISE = DepolarizingNoise(0.01)
 _NO_RANKING = "The estimated error is no ranking: QAOA survives many errors."
@@ -54,10 +54,10 @@ def compare(
         backend: The trap and its options. Any keyword that is given overrides it.
         noise: The trap's noise, or None. Unless given, it is the backend's if there is one.
         graph: The graph or operator that scores a circuit. Unless given, it is read from that.
-        layers: The depth of the QAOA for a graph or an operator.
-        simulate: Whether to score. True takes shots on up to 24 qubits, and past that scores one
-            QAOA layer on up to 300 ions. None does what takes seconds: shots on up to 14 qubits,
-            and one layer of up to 1,500 couplings on up to 100 ions.
+        layers: The depth of the QAOA for a graph or an operator, from 1 to 10.
+        simulate: Whether to score. True takes shots on up to 24 qubits, and past that gives the
+            gain kept by a QAOA on up to 300 ions. None does what takes seconds: shots on up to 14
+            qubits, and a QAOA of up to 1,500 couplings on up to 100 ions.
         shots: For each lowering. Where none are taken, more of them still shrink the error bars.
         seed: For the compiler and the scores. Unless given, the backend's or 0.
         progress: Show a progress bar on standard error. None does so if that is a terminal.
@@ -141,16 +141,18 @@ def _comparison(
     if scorer or noise:
         notes.append(f"{noise or 'No noise'}{f', {scorer.method}' if scorer else ''}.")
     notes += scorer.remarks(lowerings.values()) if scorer else []
+    blocks = count_blocks(lowerings, method)
     energy = scorer.energy if scorer else task.energy
     return Comparison(
         lowerings=lowerings,
-        title=f"qubits: {task.circuit.num_qubits}, blocks: {count_blocks(lowerings, method)}",
+        title=f"qubits: {task.circuit.num_qubits}, blocks: {blocks}",
         noise=noise,
         notes=(*dict.fromkeys(note for note in notes if noise or note != _NO_RANKING),),
         random_guess=scorer.random_guess if scorer else None,
         is_max_cut=energy is None or energy.is_max_cut,
         noiseless=scorer.noiseless if scorer else None,
         angles=task.angles,
+        layers=len(task.angles[0]) if task.angles else blocks,
     )
 
 

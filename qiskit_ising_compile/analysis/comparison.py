@@ -2,13 +2,18 @@
 
 import html
 import io
-from collections.abc import Callable
+from collections.abc import Callable, Hashable
 from dataclasses import dataclass, field
+from typing import NamedTuple
 
 from qiskit.circuit import QuantumCircuit
 
 from ..trap.noise import Noise
 from ..trap.timing import time_unit
+
+
+class NoScoreError(Exception):
+    """Its message says why, to follow a colon."""
 
 
 @dataclass(frozen=True)
@@ -21,6 +26,20 @@ class Score:
     best_cut_chance: float
     """The chance that a shot is a largest cut, or a state of least energy."""
     best_cut_chance_stderr: float
+
+
+class Answer(NamedTuple):
+    """The best shot that was taken."""
+
+    bits: str
+    """As in Qiskit's counts, with qubit 0 last."""
+    cost: float
+    """The weight of a graph's cut, or an operator's value.
+
+    A cost that was read from a circuit is in units of its largest weight.
+    """
+    ones: tuple[Hashable, ...]
+    """The vertices, or else the qubits, whose bit is 1."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -55,6 +74,10 @@ class Lowering:
     """Its standard error."""
     miss_share: float | None = None
     """The miss over Σ (wanted − mean wanted)², which is what tells one pair from another."""
+    counts: dict[str, int] | None = field(default=None, repr=False, hash=False)
+    """How often each bit string turned up. The bits are the input's qubits, with qubit 0 last."""
+    best: Answer | None = None
+    """The best of those, as an `Answer`."""
 
 
 @dataclass(frozen=True, kw_only=True, repr=False)
@@ -79,6 +102,8 @@ class Comparison:
     """What the input itself scores. Both are None where no shots are taken."""
     angles: tuple[list[float], list[float]] | None = None
     """The γ and the β of each QAOA layer, or None for a circuit of the user's."""
+    layers: int = 1
+    """For a circuit of the user's, its blocks."""
 
     def __repr__(self) -> str:
         from rich.console import Console
@@ -121,6 +146,7 @@ class Comparison:
             (best, lambda row: _with_error(row.score, "best_cut_chance")),
             ("  noiseless", lambda _: _figure(self.noiseless, "best_cut_chance")),
             ("  random guess", lambda _: _figure(self.random_guess, "best_cut_chance")),
+            ("best shot", lambda row: f"{row.best.cost:.6g}" if row.best else None),
             ("linear XEB", lambda row: row.linear_xeb and "{:.4f}±{:.4f}".format(*row.linear_xeb)),
         ]
         rows = [

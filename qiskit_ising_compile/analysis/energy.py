@@ -2,24 +2,26 @@
 
 from __future__ import annotations
 
-from collections import defaultdict
-from collections.abc import Iterator, Mapping, Sequence
+from collections import Counter, defaultdict
+from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Any
 
 import numpy as np
+from numpy.typing import NDArray
 from qiskit.quantum_info import Pauli, SparseObservable, SparsePauliOp
 
 from ..basics import Floats, Indices, TooLargeError, check_num_ions
 from ..synthesis import Labels, as_matrix
 
 Qubits = tuple[int, ...]
+_WALSH = np.array([[(-1.0) ** (x & y).bit_count() for x in range(16)] for y in range(16)])
 
 
 @dataclass(frozen=True)
 class Energy:
-    """It has no constant term, which no score depends on."""
+    """Its `values` leave out the constant, which no score depends on."""
 
     pairs: Floats
     """The weight of each ZZ, as a symmetric matrix."""
@@ -27,6 +29,7 @@ class Energy:
     """Fields and terms on three or more qubits."""
     labels: Labels | None = None
     """For a graph, the vertex of each qubit."""
+    constant: float = 0.0
 
     @classmethod
     def from_terms(cls, terms: Mapping[Qubits, float], num_qubits: int) -> Energy:
@@ -36,7 +39,7 @@ class Energy:
                 pairs[qubits] = weight
             elif qubits and weight:
                 others[qubits] = weight
-        return cls(pairs + pairs.T, others)
+        return cls(pairs + pairs.T, others, constant=terms.get((), 0.0))
 
     @property
     def num_qubits(self) -> int:
@@ -68,10 +71,21 @@ class Energy:
     def scaled(self, factor: float) -> Energy:
         return Energy(factor * self.pairs, {term: factor * w for term, w in self.others.items()})
 
-    def on_ions(self, ions: Sequence[int], num_ions: int) -> Energy:
-        """With qubit i moved to ``ions[i]``."""
-        terms = {tuple(ions[qubit] for qubit in qubits): w for qubits, w in self.terms()}
-        return Energy.from_terms(terms, num_ions)
+    def parts(self) -> list[tuple[Energy, int]]:
+        """Those that no term joins, each on qubits of its own, and how often each occurs."""
+        import networkx as nx
+
+        graph = nx.Graph(self.edges.tolist())
+        for qubits in self.others:
+            nx.add_path(graph, qubits)
+        groups = [sorted(group) for group in nx.connected_components(graph)]
+        place = {q: (g, i) for g, group in enumerate(groups) for i, q in enumerate(group)}
+        terms: list[dict[Qubits, float]] = [{} for _ in groups]
+        for qubits, weight in self.terms():
+            terms[place[qubits[0]][0]][tuple(place[qubit][1] for qubit in qubits)] = weight
+        alike = Counter((*sorted(each.items()),) for each in terms)
+        sizes = {each: 1 + max(max(qubits) for qubits, _ in each) for each in alike}
+        return [(Energy.from_terms(dict(each), sizes[each]), alike[each]) for each in alike]
 
     def terms(self) -> Iterator[tuple[Qubits, float]]:
         for first, second in self.edges.tolist():
@@ -86,11 +100,11 @@ class Energy:
         return walsh_transform(values)
 
 
-def walsh_transform(values: Floats) -> Floats:
-    """In place. Entry x becomes Σ_y ±values[y], with − where x & y has an odd number of ones."""
-    for qubit in range(len(values).bit_length() - 1):
-        zero, one = values.reshape(-1, 2, 2**qubit).swapaxes(0, 1)
-        zero[:], one[:] = zero + one, zero - one
+def walsh_transform(values: NDArray[Any]) -> NDArray[Any]:
+    """Entry x is Σ_y ±values[y], with − where x & y has an odd number of ones."""
+    for left in range(len(values).bit_length() - 1, 0, -4):  # Four qubits at a time.
+        size = 2 ** min(left, 4)
+        values = (_WALSH[:size, :size] @ values.reshape(-1, size).T).ravel()
     return values
 
 

@@ -13,8 +13,8 @@ from ..circuit.sequence_gates import sequence_gates
 from ..synthesis import Labels, Options, PulseSequence, as_matrix, find_solutions
 from ..trap.timeline.file import qaoa_metadata
 from ..trap.timing import Timing
+from .angles.search import best_angles
 from .comparison import Comparison, Lowering
-from .qaoa import best_angles
 
 
 def compare_block(graph: Any, options: Options) -> tuple[PulseSequence, Comparison]:

@@ -69,7 +69,7 @@ def _from_blocks(circuit: QuantumCircuit, chances: Floats) -> Energy | None:
     is_clifford = all(np.abs(np.sin(2 * angles)).max() < _ROUNDING for angles in layers)
     if is_clifford or (energy := _shared([Energy(angles, {}) for angles in layers])) is None:
         return None
-    means = walsh_transform(chances.copy())
+    means = walsh_transform(chances)
     signs = {np.sign(weight * means[2**i + 2**j]) for (i, j), weight in energy.terms()}
     return energy if len(signs) == 1 else None
 

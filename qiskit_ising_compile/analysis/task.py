@@ -9,15 +9,12 @@ from qiskit.circuit import QuantumCircuit
 
 from ..basics import Floats
 from ..trap.timeline.file import qaoa_metadata
+from .angles.search import are_rough, best_angles
 from .energy import Energy
 from .ideal import gates_alone, ideal_chances
-from .qaoa import MOST_QUBITS_FOR_STATES, best_angles, qaoa_circuit
+from .qaoa import circuit_at
 
 _APPLY_LAYOUT = "A transpiled circuit takes graph=cost.apply_layout(circuit.layout)."
-
-
-class NoScoreError(Exception):
-    """Its message says why, to follow a colon."""
 
 
 @dataclass(frozen=True)
@@ -81,8 +78,8 @@ def _is_permuted(circuit: QuantumCircuit) -> bool:
 def _qaoa(energy: Energy, gammas: list[float], betas: list[float]) -> Task:
     gamma, beta = (", ".join(f"{angle:.4g}" for angle in row) for row in (gammas, betas))
     note = f"{'Max-Cut ' * energy.is_max_cut}QAOA at gamma = {gamma} and beta = {beta}."
-    if energy.order > 2 and energy.num_qubits > MOST_QUBITS_FOR_STATES:
+    if are_rough(energy):
         note += " These angles are a rough guess."
-    circuit = qaoa_circuit(energy, gammas, betas)
+    circuit = circuit_at(energy, gammas, betas)
     circuit.metadata = qaoa_metadata(gammas, betas, energy.labels)
     return Task(circuit, (note,), energy, (gammas, betas))

@@ -67,7 +67,8 @@ def parse_arguments(argv: list[str] | None) -> argparse.Namespace:
     add("--time-limit", type=float, metavar="SECONDS", help="for each graph that is solved")
     add("--seed", type=int, help="for the search and the simulation")
 
-    add = parser.add_argument_group("simulating").add_argument
+    add = parser.add_argument_group("QAOA and simulating").add_argument
+    add("--layers", type=int, metavar="N", help="of the QAOA of a graph or a cost; default: 1")
     add("--simulate", action="store_true", help="also score; default noise: 0.01")
     add("--shots", type=int, default=4000, help="default: 4000")
 

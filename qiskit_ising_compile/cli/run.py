@@ -10,6 +10,7 @@ from pathlib import Path
 import networkx as nx
 from qiskit.circuit import QuantumCircuit
 
+from ..analysis.angles.search import MOST_LAYERS
 from ..analysis.compare import compare
 from ..analysis.one_block import compare_block
 from ..basics import MAX_IONS, check_integer
@@ -34,6 +35,8 @@ from .summary import Outcome, as_json, as_text
 def run(flags: Namespace) -> tuple[str, dict[Path, bytes], dict[Path, Exception]]:
     """The text to print, the content of each file to write, and why any other has none."""
     check_integer("--shots", flags.shots, least=2 * flags.simulate, most=MAX_SHOTS)
+    if flags.layers is not None:
+        check_integer("--layers", flags.layers, least=1, most=MOST_LAYERS)
     if flags.num_qubits is not None:
         check_integer("--ions", flags.num_qubits, least=1, most=MAX_IONS)
     outputs: list[tuple[Path, tuple[str, ...], Callable[[files.Result, str], bytes]]] = [
@@ -73,11 +76,17 @@ def _compile(problem: Problem, flags: Namespace) -> Outcome:
     is_graph = isinstance(problem, nx.Graph)
     backend = _backend(len(problem) if is_graph else problem.num_qubits, flags)
     trap, choices = backend.target.trap, backend.target.choices
-    compared = partial(compare, backend=backend, simulate=flags.simulate, shots=flags.shots)
+    compared = partial(
+        compare,
+        backend=backend,
+        layers=flags.layers or 1,
+        simulate=flags.simulate,
+        shots=flags.shots,
+    )
 
     # With a trap or a switch, the best sequence depends on the angle. Without, it only scales.
     described = {*share_out(flags.options)[0], *PERMISSIONS & flags.options.keys()} - {"noise"}
-    if is_graph and not (flags.trap or described):
+    if is_graph and not (flags.trap or flags.layers or described):
         search = Options(**choices.search, objective=choices.objective or "pulses")
         qaoa = layer = None
         if trap.noise:

@@ -78,5 +78,6 @@ def _plain(comparison: Comparison) -> dict[str, Any]:
     return {
         name: {key: value for key, value in vars(lowering).items() if key != "compiled"}
         | {"score": lowering.score and asdict(lowering.score)}
+        | {"best": lowering.best and lowering.best._asdict()}
         for name, lowering in comparison.lowerings.items()
     }

@@ -221,7 +221,30 @@ def test_permuted_measurements_get_a_note(bits, is_noted):
 def test_an_operator_of_couplings_is_its_graph():
     ring = nx.cycle_graph(4)
     cost = SparsePauliOp.from_sparse_list([("ZZ", edge, 1) for edge in ring.edges], 4)
-    assert str(compare(cost, shots=100)) == str(compare(ring, shots=100))
+    of_cost, of_ring = (compare(each, shots=100).lowerings["auto"] for each in (cost, ring))
+    assert (of_cost.score, of_cost.counts) == (of_ring.score, of_ring.counts)
+
+
+def test_the_best_shot_names_the_vertices_of_a_largest_cut():
+    graph = nx.relabel_nodes(WEIGHTED, dict(enumerate("edcba")))
+    found = compare(graph, layers=2, shots=300, native=power_law_couplings(5, 2), place=True)
+    for row in found.lowerings.values():
+        assert sum(row.counts.values()) == 300
+        assert row.best.bits in row.counts
+        assert row.best.ones == tuple(
+            v for v, bit in zip(graph, row.best.bits[::-1], strict=True) if bit == "1"
+        )
+        assert row.best.cost == nx.cut_size(graph, row.best.ones, weight="weight")
+        assert row.best.cost == cuts_by_networkx(WEIGHTED).max()
+    assert (
+        f"{row.best.bits}, with cut {row.best.cost:g}. Its ones are the vertices {[*row.best.ones]}"
+        in str(found)
+    )
+
+
+def test_the_best_shot_of_an_operator_costs_its_value_with_the_constant():
+    cost = SparsePauliOp(["III", "IIZ", "ZZI", "IZI"], [10, 1, -2, -0.5])
+    assert compare(cost, shots=200).lowerings["cx"].best == ("001", pytest.approx(6.5), (0,))
 
 
 @pytest.mark.parametrize(
@@ -260,7 +283,7 @@ def test_approximate_adds_a_column_that_beats_cx_on_real_weights():
         for wanted in (False, True)
     )
     added = more.lowerings.pop("approximate")
-    assert str(more) == str(usual)
+    assert str(more).split("Best shot")[0] == str(usual).split("Best shot")[0]
     cx, auto = usual.lowerings["cx"].score, usual.lowerings["auto"]
     assert added.score.approximation_ratio > cx.approximation_ratio
     assert added.num_entangling < auto.num_entangling / 2
@@ -380,7 +403,7 @@ def ghz_then(step):
 @pytest.mark.parametrize(
     ("problem", "reason"),
     [
-        (qaoa(nx.cycle_graph(30), [1, 2], [2, 1]), "30 qubits are past the limit"),
+        (QuantumCircuit(30), "30 qubits are past the limit"),
         (qaoa(nx.cycle_graph(4), [Parameter("g")]), "unbound parameters"),
         (ghz(superposed=(0, 1, 2)), "uniform outcomes"),
         (nx.empty_graph(2), "no edges"),

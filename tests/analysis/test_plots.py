@@ -10,6 +10,7 @@ from qiskit_ising_compile import (
     PhysicalNoise,
     TrappedIonBackend,
     block_reports,
+    compare,
     plot_sequence,
     plot_sweep,
     plot_timeline,
@@ -59,6 +60,17 @@ def test_a_sweep_with_the_gain_kept_alone():
     assert axes.get_ylabel() == "gain kept"
     kept = sweep[1].lowerings["auto"].gain_kept
     np.testing.assert_allclose(axes.containers[-1].lines[0].get_xydata(), [[0, 1], [0.01, kept]])
+
+
+def test_comparisons_that_differ_in_depth_are_drawn_against_it():
+    ring = nx.cycle_graph(6)
+    sweep = [compare(ring, layers=layers, shots=50, effort=0) for layers in (2, 1)]
+    axes = plot_sweep(sweep).axes[0]
+    assert axes.get_xlabel() == "QAOA layers"
+    (ideal,) = (line for line in axes.lines if line.get_label() == "noiseless")
+    np.testing.assert_allclose(ideal.get_xydata(), [[1, 3 / 4], [2, 5 / 6]], atol=1e-4)
+    with pytest.raises(ValueError, match="both noise and layers"):
+        plot_sweep([sweep[0], *sweep_noise(ring, [0.1], shots=50, effort=0)])
 
 
 def legend_colours(figure):

@@ -87,6 +87,16 @@ def test_a_cost_is_compiled_and_scored_as_one_layer(run):
     assert ratio > ratios.mean() + 0.1
 
 
+def test_layers_and_the_best_answer(run):
+    Path("graph").write_text("ann bob\nbob cy\n")
+    summary = json.loads(run("graph", "--layers", "2", "--simulate", "--shots", "99", "--json"))
+    auto = summary["comparison"]["auto"]
+    assert (summary["num_blocks"], len(summary["angles"][0])) == (2, 2)
+    assert auto["best"] == {"bits": "010", "cost": pytest.approx(2), "ones": ["bob"]}
+    assert sum(auto["counts"].values()) == 99
+    assert "vertices ['bob']" in run("graph", "--layers", "2", "--simulate")
+
+
 def test_echo_cancels_a_static_field(run):
     summary = json.loads(run("graph", "--echo", "--json"))
     assert built(summary["signs"], summary["strengths"]) == pytest.approx(np.array(WEIGHTS))

@@ -1,4 +1,4 @@
-"""Each lowering's score against the noise."""
+"""Each lowering's score against the noise, or against the depth."""
 
 from __future__ import annotations
 
@@ -15,6 +15,7 @@ from ..comparison import Comparison, Lowering
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
+_DEPTH = "QAOA layers"
 _AXIS_LABELS = {
     DepolarizingNoise: {
         "major": "error of a pulse or a two-qubit gate",
@@ -24,6 +25,9 @@ _AXIS_LABELS = {
         "pair_error": "error of an ion pair in a fully entangling operation",
         "detuning": "detuning, root mean square (Hz)",
         "pulse_drift": "relative drift of entangling angles, root mean square",
+        "heating": "heating of one ion (quanta a second)",
+        "mode_drift": "drift of the modes, root mean square (Hz)",
+        "scattering": "scattering for each π of pulse area",
         "t2": "coherence time (s)",
         "single_qubit_error": "error of a single-qubit gate",
         "readout_error": "error of a readout",
@@ -32,7 +36,10 @@ _AXIS_LABELS = {
 
 
 def plot_sweep(sweep: Sequence[Comparison]) -> Figure:
-    """The result of `sweep_noise`, against the part of the noise that it varies."""
+    """The result of `sweep_noise`, against the part of the noise that it varies.
+
+    Comparisons under one noise that differ in their ``layers`` are drawn against those.
+    """
     label, rates = _varied(sweep)
     order, first = np.argsort(rates), sweep[0]
     axes = (figure := new_figure(6.4, 4.4)).subplots()
@@ -40,6 +47,8 @@ def plot_sweep(sweep: Sequence[Comparison]) -> Figure:
     if np.isinf(places[-1]):  # No scale has a place for it, so the points are spaced evenly.
         places = np.arange(len(rates), dtype=float)
         axes.set_xticks(places, [f"{rate:g}".replace("inf", "∞") for rate in rates[order]])
+    elif label == _DEPTH:
+        axes.set_xticks(places)
     elif places[0] > 0 and places[-1] > 20 * places[0]:
         axes.set_xscale("log")
     measures = [name for each in sweep for row in each.lowerings.values() for name in _figures(row)]
@@ -51,9 +60,9 @@ def plot_sweep(sweep: Sequence[Comparison]) -> Figure:
         points = np.array([_figures(row).get(measure, (np.nan, np.nan)) for row in rows])
         if not np.isnan(points).all():
             axes.errorbar(places, *points.T, capsize=2, markersize=5, **lowering_style(name))
-    if first.noiseless:
-        ideal = first.noiseless.approximation_ratio
-        axes.axhline(ideal, color=DARK, linestyle="--", linewidth=0.8, label="noiseless")
+    if all(each.noiseless for each in sweep):
+        ideal = [score.approximation_ratio for i in order if (score := sweep[i].noiseless)]
+        axes.plot(places, ideal, ".--", color=DARK, linewidth=0.8, label="noiseless")
     if first.random_guess or measure != "approximation ratio":
         guess = first.random_guess.approximation_ratio if first.random_guess else 0
         axes.axhline(guess, color=DARK, linestyle=":", label="random guess")
@@ -63,11 +72,15 @@ def plot_sweep(sweep: Sequence[Comparison]) -> Figure:
 
 
 def _varied(sweep: Sequence[Comparison]) -> tuple[str, Floats]:
-    """The axis label and values of the first field of the noise that changes."""
+    """The axis label and values of the first field of the noise that changes, or of the depth."""
+    if len({each.noise for each in sweep}) == 1 and len({each.layers for each in sweep}) > 1:
+        return _DEPTH, np.array([each.layers for each in sweep])
+    if len({each.layers for each in sweep if each.angles}) > 1:
+        raise ValueError("These comparisons differ in both noise and layers. Plot one at a time.")
     for kind, labels in _AXIS_LABELS.items():
         if sweep and all(isinstance(each.noise, kind) for each in sweep):
             fields = [
-                (label, np.array([getattr(each.noise, name) for each in sweep]))
+                (label, np.array([np.mean(getattr(each.noise, name)) for each in sweep]))
                 for name, label in labels.items()
             ]
             return max(fields, key=lambda field: len(set(field[1])) > 1)

@@ -1,11 +1,12 @@
 """The ways to score a compiled circuit. The first in the table that applies is used."""
 
-from ..task import NoScoreError, Task
+from ..comparison import NoScoreError
+from ..task import Task
+from .classical_spins import ClassicalSpins
 from .scorer import MOST_QUBITS, Request, Scorer
 from .shots import CostOfShots, CrossEntropy
-from .without_state import OneLayer
 
-SCORERS: tuple[type[Scorer], ...] = (CostOfShots, CrossEntropy, OneLayer)
+SCORERS: tuple[type[Scorer], ...] = (CostOfShots, CrossEntropy, ClassicalSpins)
 
 
 def choose_scorer(task: Task, request: Request) -> Scorer:

@@ -1,11 +1,13 @@
 """What every scorer is."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterable
+from collections.abc import Collection, Iterable
 from typing import Any, NamedTuple
 
 from qiskit.circuit import ClassicalRegister, QuantumCircuit
 
+from ...basics import Floats
 from ...circuit.layout import Positions, recorded
 from ...device.backend import TrappedIonBackend
 from ..comparison import Lowering, Score
@@ -44,7 +46,7 @@ class Scorer(ABC):
     def figures(self, compiled: QuantumCircuit, backend: TrappedIonBackend) -> dict[str, Any]:
         """Fields of a `Lowering`: a mean, with its error. It may raise `NoScoreError` too."""
 
-    def remarks(self, lowerings: Iterable[Lowering]) -> Iterable[str]:
+    def remarks(self, lowerings: Collection[Lowering]) -> Iterable[str]:
         """Notes on the finished columns."""
         return []
 
@@ -59,6 +61,10 @@ class Scorer(ABC):
         circuit.add_register(register := ClassicalRegister(size))
         circuit.measure(ions, register)
         return circuit, ions
+
+
+def mean_and_error(values: Floats) -> tuple[float, float]:
+    return float(values.mean()), float(values.std() / math.sqrt(len(values)))
 
 
 def describe(energy: Energy) -> str:

@@ -1,7 +1,8 @@
 """Scores from simulated shots: by the cost, or for a circuit without one by linear XEB."""
 
 import math
-from collections.abc import Iterable, Iterator
+from collections import Counter
+from collections.abc import Collection, Iterator
 from typing import Any
 
 import numpy as np
@@ -10,10 +11,11 @@ from qiskit.circuit import QuantumCircuit
 
 from ...basics import Floats, Indices
 from ...device.backend import TrappedIonBackend
-from ..comparison import Lowering, Score
+from ..comparison import Answer, Lowering, NoScoreError, Score
+from ..energy import Energy
 from ..read_energy import read_energy
-from ..task import NoScoreError, Task
-from .scorer import DYNAMIC, MOST_QUBITS, NO_COST, Request, Scorer, describe
+from ..task import Task
+from .scorer import DYNAMIC, MOST_QUBITS, NO_COST, Request, Scorer, describe, mean_and_error
 
 _MOST_QUBITS_UNASKED = 14
 _BEST = 1 - 1e-9
@@ -40,15 +42,25 @@ class _Shots(Scorer):
         outcomes = [int(bits, 16) >> circuit.num_clbits - len(ions) for bits in counts]
         return np.repeat(outcomes, list(counts.values()))
 
+    def bits(self, outcome: int) -> str:
+        return format(outcome, f"0{self.source.num_qubits}b")
+
+    def counts(self, outcomes: Indices) -> dict[str, int]:
+        return {
+            self.bits(each): times for each, times in sorted(Counter(outcomes.tolist()).items())
+        }
+
 
 class CostOfShots(_Shots):
+    energy: Energy
+
     def __init__(self, task: Task, request: Request) -> None:
         super().__init__(task, request)
         if (energy := task.energy) is None:
             if task.gates is None or (energy := read_energy(task.gates, task.chances)) is None:
                 raise NoScoreError(NO_COST)
             self.notes = (describe(energy),)
-        values = energy.values()
+        self._values = values = energy.values()
         self.energy, self._ratios = energy, (values.max() - values) / np.ptp(values)
         self.random_guess = _exact_score(self._ratios)
         if task.gates is not None:
@@ -62,14 +74,29 @@ class CostOfShots(_Shots):
         self._gain_stderr = self.noiseless.approximation_ratio_stderr
 
     def figures(self, compiled: QuantumCircuit, backend: TrappedIonBackend) -> dict[str, Any]:
-        score = _score(self._ratios[self.sample(compiled, backend, self.request.seed)])
+        outcomes = self.sample(compiled, backend, self.request.seed)
+        score = _score(ratios := self._ratios[outcomes])
+        best = self._answer(int(outcomes[ratios > ratios.max() - 1e-9].min()))
+        figures = {"score": score, "counts": self.counts(outcomes), "best": best}
         if abs(self._gain) <= 1e-9 + 5 * self._gain_stderr:
-            return {"score": score}
+            return figures
         kept = (score.approximation_ratio - self._guess) / self._gain
         stderr = math.hypot(score.approximation_ratio_stderr, kept * self._gain_stderr)
-        return {"score": score, "gain_kept": kept, "gain_kept_stderr": stderr / abs(self._gain)}
+        return figures | {"gain_kept": kept, "gain_kept_stderr": stderr / abs(self._gain)}
 
-    def remarks(self, lowerings: Iterable[Lowering]) -> Iterator[str]:
+    def _answer(self, outcome: int) -> Answer:
+        energy, value = self.energy, float(self._values[outcome])
+        names = energy.labels or range(energy.num_qubits)
+        ones = tuple(name for qubit, name in enumerate(names) if outcome >> qubit & 1)
+        cost = (float(self._values[0]) - value) / 2 if energy.labels else value + energy.constant
+        return Answer(self.bits(outcome), cost, ones)
+
+    def remarks(self, lowerings: Collection[Lowering]) -> Iterator[str]:
+        # Of equally good shots, the last column's.
+        answers = [row.best for row in lowerings if row.best][::-1]
+        bits, cost, ones = max(answers, key=lambda best: round(self._ratios[int(best.bits, 2)], 9))
+        kind, nouns = ("cut", "vertices") if self.energy.labels else ("cost", "qubits")
+        yield f"Best shot: {bits}, with {kind} {cost:.6g}. Its ones are the {nouns} {[*ones]}."
         for row in lowerings:
             assert row.score
             # A few equal shots have no spread, but the chance's error is never 0.
@@ -96,11 +123,8 @@ class CrossEntropy(_Shots):
 
     def figures(self, compiled: QuantumCircuit, backend: TrappedIonBackend) -> dict[str, Any]:
         outcomes = self.sample(compiled, backend, self.request.seed)
-        return {"linear_xeb": _mean_and_error(self._values[outcomes])}
-
-
-def _mean_and_error(values: Floats) -> tuple[float, float]:
-    return float(values.mean()), float(values.std() / math.sqrt(len(values)))
+        xeb = mean_and_error(self._values[outcomes])
+        return {"linear_xeb": xeb, "counts": self.counts(outcomes)}
 
 
 def _score(ratios: Floats) -> Score:
@@ -109,7 +133,7 @@ def _score(ratios: Floats) -> Score:
     # Laplace's estimate keeps the error bar honest when the best answer never turns up.
     smoothed = (best + 1) / (shots + 2)
     stderr = math.sqrt(smoothed * (1 - smoothed) / shots)
-    return Score(*_mean_and_error(ratios), best / shots, stderr)
+    return Score(*mean_and_error(ratios), best / shots, stderr)
 
 
 def _exact_score(ratios: Floats, chances: Floats | None = None) -> Score:
