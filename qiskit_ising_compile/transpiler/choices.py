@@ -95,10 +95,10 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
     """For each option that cannot act as meant: why, and the way out."""
     yield from scale_notes(trap.native)
     options, method = choices.search, choices.search.get("method", "auto")
+    given = {**options, **vars(choices), "method": method != "auto"}
     if trap.addressing == "full" and (trap.timing.beams or trap.timing.z_flip != Timing.z_flip):
         yield "beams and z_flip cannot act: with full addressing a Z is free. Give addressing='z'."
     if not trap.has_pulses:
-        given = {**options, **vars(choices), "method": method != "auto"}
         names = (*PERMISSIONS, "tolerance", "method")
         if idle := " and ".join(name for name in names if given.get(name)):
             yield (
@@ -125,7 +125,6 @@ def idle_options(trap: Trap, choices: Choices) -> Iterator[str]:
     can_drop = trap.pair_gate or (not is_uniform and has_rotations) or has_gaps(trap)
     if trap.has_individual_beams and method == "auto" and trap.num_ions <= MOST_SHAPED_IONS:
         gains = {"place": has_gaps(trap), "approximate": can_drop, "tolerance": False}
-        given = options | vars(choices)
         if idle := " and ".join(name for name in gains if given.get(name) and not gains[name]):
             yield f"{idle} cannot act: a beam for each ion plays any block in one pulse. Omit that."
             return

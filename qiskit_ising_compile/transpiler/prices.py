@@ -104,11 +104,11 @@ class Prices:
 
     def _squared_seconds_across(self, plan: Plan) -> float:
         """Under XX pulses: the precession left at the end, and what each pulse turns out of reach
-        of a later echo. The pulses are taken as unrelated, and J as 1."""
+        of a later echo. The pulses are taken as unrelated."""
         reversals = np.searchsorted(plan.refocused, np.arange(len(plan.sizes)), "right")
         seconds, size = (-1.0) ** reversals * self.pulse_seconds(plan), plan.signs.shape[1]
-        turned = (np.cumsum(seconds) - seconds / 2) * plan.sizes
-        return size * (seconds.sum() ** 2 + (size - 1) * turned @ turned)
+        angles = self._by_pulse(plan, lambda sizes, couplings: sizes * np.linalg.norm(couplings))
+        return size * seconds.sum() ** 2 + (seconds.cumsum() - seconds / 2) ** 2 @ angles**2
 
 
 @lru_cache(maxsize=8)

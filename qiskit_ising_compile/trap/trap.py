@@ -96,6 +96,8 @@ class Trap:
     def read_pulse(self, gate: Operation, ions: Sequence[int]) -> tuple[Angle, Floats] | None:
         """θ and J, if the trap can play the gate as one pulse."""
         found = self.interaction.read(gate, ions) if self.has_pulses else None
+        if found and self.has_individual_beams and isinstance(found[0], float) and found[0] < 0:
+            found = found if self.signed else (-found[0], -found[1])  # Its J can take the sign.
         return found if found and self.beams.plays(found[1]) else None
 
     def pulse(self, theta: float, couplings: Floats | None = None) -> Entangling:

@@ -152,7 +152,7 @@ def test_rotations_keep_the_state(size, spare, seed, entangler, addressing, from
     wanted = QuantumCircuit(size + spare).compose(circuit, compiled.layout.final_index_layout())
     assert abs(Statevector(wanted).inner(Statevector(compiled))) == pytest.approx(1)
     pulses = played(compiled)
-    for block in (block for block in block_reports(compiled) if not block.num_pairwise):
+    for block in (block for block in block_reports(compiled) if block.num_pulses):
         angles = nx.to_numpy_array(block.graph)
         assert any(np.allclose(np.sin(angles - each), 0, atol=1e-8) for each in pulses)
     assert_reports_rebuild(compiled)
@@ -257,11 +257,19 @@ def test_an_option_with_nothing_to_gain_says_so(options):
 
 @pytest.mark.parametrize("entangler", ["global_ising", "ms"])
 def test_an_echo_is_added_where_it_pays(entangler):
-    circuit, noise = qaoa(gaussian(5)), PhysicalNoise(detuning=300)
-    backend = trap(5, entangler, noise=noise)
-    bare, echoed = (transpile(circuit, each) for each in (trap(5, entangler), backend))
+    circuit = qaoa(gaussian(20), [0.1])
+    backend = trap(20, entangler, noise=PhysicalNoise(detuning=200))
+    bare, echoed = (transpile(circuit, each) for each in (trap(20, entangler), backend))
     assert num_pulses(echoed) > num_pulses(bare) == 1
-    assert backend.estimate(echoed).error < backend.estimate(bare).error
+    assert backend.estimate(echoed).error < backend.estimate(bare).error / 2
+
+
+def test_an_unsigned_trap_plays_negative_angles_from_a_file():
+    backend = trap(3, signed=False)
+    text = qasm2.dumps(transpile(qaoa(nx.complete_graph(3), [-0.2]), backend))
+    loaded = qasm2.loads(text, custom_instructions=qasm2.LEGACY_CUSTOM_INSTRUCTIONS)
+    (step,) = (step for step in backend.timeline(loaded) if len(step.ions) > 1)
+    np.testing.assert_allclose(step.couplings, -0.4 * (1 - np.eye(3)))
 
 
 @pytest.mark.parametrize("method", ["automatic", "aer"])

@@ -10,6 +10,7 @@ import numpy as np
 from ...plot_style import BLUE, DARK, LIGHT, ORANGE, new_figure
 from ...trap.drives.drive import Drive, displacements
 from ...trap.drives.store import by_pair
+from ...trap.drives.tones import Tones
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -49,13 +50,11 @@ def plot_drive(drive: Drive) -> Figure:
 def _plot_beams(drive: Drive, lit: list[int], title: str) -> Figure:
     figure, modes, size = new_figure(_WIDTH + 1, 4.2), drive.modes, len(drive.modes.vectors)
     left, right = figure.subplots(1, 2, width_ratios=[3, 2])
-    tones, hertz = drive.frequencies, modes.frequencies[:, None]
+    tones, hertz = drive.frequencies, modes.frequencies
     harmonics = np.rint((tones - tones[0]) * drive.duration).astype(int)
     grid, angles = np.zeros((size, harmonics[-1] + 1)), np.zeros((size, size))
     grid[np.ix_(lit, harmonics)] = drive.amplitudes / 1e3
-    # θ_ij = Σ_m b_im b_jm Σ_k forms_mk a_ik a_jk, as trap/drives/tones.py derives it.
-    forms = 4 * math.pi * drive.duration * modes.lamb_dicke[:, None] ** 2 * hertz
-    forms = forms / ((tones - hertz) * (tones + hertz))
+    forms = Tones(modes, drive.duration).weights * drive.duration**2
     angles[np.ix_(lit, lit)] = by_pair(modes.lit[lit], drive.amplitudes, forms)
     ends = (tones[[0, -1]] + np.array([-0.5, 0.5]) / drive.duration) / 1e6
     for axes, values, extent, label in (

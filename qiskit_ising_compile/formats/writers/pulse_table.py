@@ -48,8 +48,7 @@ def as_json(result: PulseSequence | Program) -> bytes:
     }
     if result.approximates and result.miss:  # A reader of version 1 would take it for exact.
         table |= {"version": 2, "miss": result.miss}
-    # And a reader of version 2 would take shaped pulses for plain.
-    if any(block.couplings for block in blocks):
+    if any(block.couplings for block in blocks):  # And one of version 2, shaped pulses for plain.
         table["version"] = 4
         for listed, block in zip(table["blocks"], blocks, strict=True):
             own = block.couplings or ()

@@ -52,6 +52,8 @@ def _refocusings(plan: Plan, prices: Prices) -> Iterator[Plan]:
         yield _cut(plan, edges, np.where(np.isclose(cuts, nearest, atol=0), nearest, cuts))
         if np.diff(nearest).all():  # With a shortest pulse, cutting one in two takes time.
             yield _cut(plan, edges, nearest)
+        if len(plan.angles) == 1:  # If its parts all last the shortest time, they must pair off.
+            yield _cut(plan, edges, cuts - cuts[0])
 
 
 def _cut(plan: Plan, edges: Floats, cuts: Floats) -> Plan:

@@ -65,8 +65,7 @@ class Writer:
             qubits = alone[ions[0]]
             if isinstance(gate, PulseGate):
                 self._is_given.append(False)
-                # A J of its own follows its qubits, which rotations may have moved.
-                is_plain = gate.native is plain
+                is_plain = gate.native is plain  # Any other J follows its qubits when they move.
                 qubits = self._trap_qubits if is_plain else tuple(self.qubits[i] for i in ions)
             self._append(CircuitInstruction(gate, qubits))
 

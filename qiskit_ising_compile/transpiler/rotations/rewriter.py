@@ -95,10 +95,9 @@ class RotationRewriter(Rewriter):
         steps, size, known = stretch.steps, len(self._used), self._shared.routes
         blocks = {i: (step, next(counts)) for i, step in enumerate(steps) if isinstance(step, list)}
         planned = cache(lambda index: self._plan_block(*blocks[index]))
-        prices, has_flips = self._planner.prices, not self._is_uneven
-        chooser = Chooser(prices, self._uniform, size, has_flips, is_exact=not self._may_miss)
-        options = self._options
-        effort = Effort(options.effort, options.seed, num_stretches, self._uniform.one_pulse)
+        prices, has_flips, trap = self._planner.prices, not self._is_uneven, self._uniform
+        chooser = Chooser(prices, trap, size, has_flips, is_exact=not self._may_miss)
+        effort = Effort(self._options.effort, self._options.seed, num_stretches, trap.one_pulse)
         rotations = tuple(as_rotations(steps, self._index))
         if (key := (rotations, size, stretch.freedom, effort)) not in known:
             known[key] = find_routes(*key)

@@ -28,7 +28,6 @@ class Effort(NamedTuple):
     num_stretches: int
     """They share it."""
     one_pulse: bool
-    """As for `Beam`."""
 
 
 def find_routes(
