@@ -3,7 +3,7 @@ VENV ?= .venv
 BIN = $(VENV)/bin
 # A folder of OpenQASM or QPY files for `make bench-circuits`.
 CIRCUITS ?= examples
-BENCHMARKS ?= pulses strength shaped miss miss_estimate rotations scores shortest_pulse echo \
+BENCHMARKS ?= pulses strength shaped miss miss_estimate rotations angles scores shortest_pulse echo \
 	transpile_speed judge simulation_speed estimate_speed drives addressing
 
 .PHONY: demo test lint docs bench bench-circuits notebooks
