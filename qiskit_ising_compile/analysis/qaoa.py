@@ -19,7 +19,8 @@ def qaoa_circuit(problem: Any, layers: int = 1) -> QuantumCircuit:
         problem: A Max-Cut graph or matrix, or a diagonal ``SparsePauliOp`` to minimize.
         layers: From 1 to 10. ``circuit.metadata["ising_qaoa"]`` has the γ and the β of each.
     """
-    energy = as_energy(problem)
+    if not (energy := as_energy(problem)).num_qubits:
+        raise ValueError("The problem has no qubits or vertices.")
     gammas, betas = best_angles(energy, layers)
     circuit = circuit_at(energy, gammas, betas)
     circuit.metadata = qaoa_metadata(gammas, betas, energy.labels)

@@ -170,6 +170,12 @@ def test_the_error_bars_cover_the_simulator():
     assert max(misses) < 3
 
 
+def test_a_deep_circuit_that_solves_its_problem_by_interference_is_refused():
+    rings = nx.disjoint_union_all([nx.cycle_graph(10)] * 3)
+    with pytest.raises(ValueError, match="cannot follow so many strong layers"):
+        compare(rings, layers=5, simulate=True)
+
+
 def test_twenty_ions_keep_what_two_copies_of_ten_do():
     graph, noise = nx.random_regular_graph(3, 10, seed=2), DepolarizingNoise(0.01)
     options = {"noise": noise, "layers": 3, "effort": 0}

@@ -135,6 +135,16 @@ def test_one_layer_on_a_hundred_ions_is_the_best_for_its_ring():
     )
 
 
+def test_of_two_equally_good_mixers_the_weaker_is_taken():
+    chain = operator([((q, q + 1, q + 2), 1) for q in range(28)], 30)
+    assert np.abs(best_angles(chain, 2)[1]).max() < np.pi / 4
+
+
+def test_an_empty_problem():
+    with pytest.raises(ValueError, match="no qubits"):
+        qaoa_circuit(nx.Graph())
+
+
 @pytest.mark.parametrize("layers", [0, 11, 1.5])
 def test_the_limits_on_layers(layers):
     with pytest.raises((ValueError, TypeError), match="layers must be"):

@@ -24,11 +24,18 @@ def one_layer(energy: Energy) -> Floats:
     return np.array([[gamma], [best_beta(gamma)[0]]])
 
 
+def least_mean(energy: Energy) -> float:
+    """⟨H⟩ at those angles."""
+    (gamma,), (beta,) = one_layer(unit := energy.scaled(1 / energy.largest_weight))
+    return energy.largest_weight * _closed_form(unit, gamma)(beta)
+
+
 def _least(function: Callable[[float], float], grid: Floats) -> tuple[float, float]:
-    """The place and value of a minimum, beside the first of the grid's best points."""
+    """The place and value of a minimum, beside the smallest of the grid's best points."""
     from scipy.optimize import minimize_scalar
 
-    best = int(np.argmin([round(function(point), 9) for point in grid]))
+    values = np.round([function(point) for point in grid], 9)
+    best = int(np.lexsort((np.abs(grid), values))[0])
     bounds = (grid[max(best - 1, 0)], grid[min(best + 1, len(grid) - 1)])
     found = minimize_scalar(function, bounds=bounds)
     return float(found.x), float(found.fun)

@@ -15,8 +15,11 @@ from ...device.backend import TrappedIonBackend
 from ...progress import advance, part
 from ...trap.clock import timed
 from ...trap.events import Action, Entangling
+from ...trap.noise import Noise
 from ...trap.schedule import stream
+from ..angles.one_layer import least_mean
 from ..comparison import NoScoreError
+from ..energy import Energy
 from ..read_energy import written_energy
 from ..spins.player import Player
 from ..task import Task
@@ -27,8 +30,6 @@ _SPINS_A_SHOT, _FEWEST_SAMPLES = 25, 256
 """A sample averages over the errors of all its ions, so a larger trap needs fewer."""
 _MOST_SPINS = 2**20  # That are played together.
 _NOTHING = 1e-6
-_OWN_ERROR = 0.04
-"""Times √(kept·(1 − kept)), this is how far spins are from state vectors. Drifts double it."""
 
 
 class ClassicalSpins(Scorer):
@@ -53,7 +54,9 @@ class ClassicalSpins(Scorer):
         self._layers, self._ideal = player.depths.max(), mean_and_error(energies[1])
         if not player.is_layered:
             raise NoScoreError("the circuit is no QAOA, with layers of couplings and mixers")
-        if abs(mean := self._ideal[0]) < 1e-6 * energy.largest_weight + 5 * self._ideal[1]:
+        if _is_too_strong(player, energy, mean := self._ideal[0]):
+            raise NoScoreError("classical spins cannot follow so many strong layers")
+        if abs(mean) < 1e-6 * energy.largest_weight + 5 * self._ideal[1]:
             raise NoScoreError("the circuit gains nothing over a random guess")
         if task.energy is None:
             self.notes = (describe(energy.scaled(-mean)),)
@@ -73,8 +76,7 @@ class ClassicalSpins(Scorer):
             ideal, mean = float(twins.mean()), float(noisy.mean())
             stderr = mean_and_error(noisy - mean / ideal * twins)[1]
         kept, noise = mean / ideal, backend.target.trap.noise
-        own = _OWN_ERROR * (2 if noise.detuning or noise.pulse_drift else 1)
-        error = math.hypot(stderr / ideal, own * math.sqrt(abs(kept * (1 - kept))))
+        error = math.hypot(stderr / ideal, _own_error(kept, noise))
         return {"gain_kept": player.survival * kept, "gain_kept_stderr": player.survival * error}
 
     def _played(
@@ -100,3 +102,19 @@ class ClassicalSpins(Scorer):
             felt = self._energy.pairs @ z / 2 + self._energy.fields[:, None]
             energies.append((felt * z).sum(axis=0).reshape(2, -1))
         return np.hstack(energies), player
+
+
+def _is_too_strong(player: Player, energy: Energy, mean: float) -> bool:
+    """Deep layers of large angles can gain by interference, which spins lack.
+
+    It shows in that the spins then gain less than qubits do in a single layer.
+    """
+    squares = np.square(player.pair_angles)
+    is_strong = player.depths.max() * squares @ squares > 4 * squares.sum()
+    return bool(is_strong and abs(mean) < 0.8 * abs(least_mean(energy)))
+
+
+def _own_error(kept: float, noise: Noise) -> float:
+    """How far spins are from state vectors, by a fit on ten families of problems."""
+    scale = 0.08 if noise.detuning or noise.pulse_drift else 0.04
+    return scale * math.sqrt(abs(1 - kept) * (abs(kept) + 0.1))

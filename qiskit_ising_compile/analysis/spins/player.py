@@ -33,6 +33,8 @@ class Player:
         """Along how many axes each ion has been coupled, one after another."""
         self.is_layered = True
         """Whether each pairwise gate has joined ions of one depth, as in a QAOA."""
+        self.pair_angles: list[float] = []
+        """Of those gates, with each pair of CX gates as one."""
         self._samples, self._rng = Samples(size, count, trap.noise, rng), rng
         self._pulse_axis = X if trap.entangler == "ms" else Z
         self._next_strike, self._mixings = rng.exponential(), np.zeros(size)
@@ -118,6 +120,7 @@ class Player:
         if abs(rest) > 1e-9:
             for ion, axis in zip(pair, axes, strict=True):
                 self._align(ion, axis)
+            self.pair_angles.append(rest)
             self.is_layered &= bool(self.depths[pair[0]] == self.depths[pair[1]])
         for turn in (*before, (axes, np.array([rest], "f"))):
             self._turn(pair, *turn)
