@@ -18,6 +18,7 @@ from ..device.backend import TrappedIonBackend
 from ..device.job import MAX_SHOTS
 from ..progress import part, progress_bar
 from ..transpiler.judge import Judge
+from ..transpiler.pair_echo import by_pairs
 from ..transpiler.ways import Candidate, Way
 from ..trap.check import UnplayableError
 from ..trap.noise import DepolarizingNoise, Noise
@@ -159,7 +160,8 @@ def _comparison(
 def _compile(task: Task, backend: TrappedIonBackend) -> QuantumCircuit:
     with part(0):
         seed = backend.target.choices.search["seed"]
-        return transpile(task.circuit, backend, seed_transpiler=seed)
+        compiled = transpile(task.circuit, backend, seed_transpiler=seed)
+    return compiled if backend.target.trap.has_pulses else by_pairs(compiled)
 
 
 def _with_better_sign(task: Task, backend: TrappedIonBackend) -> tuple[Task, QuantumCircuit | None]:

@@ -28,7 +28,7 @@ _PASSED = (*_TURNS, *_WAITS, "cx")
 def echoed(circuit: QuantumCircuit, trap: Trap, least: float, nominal: bool) -> QuantumCircuit:
     """An equal circuit. Each echo takes more than ``least`` off an ion's squared seconds."""
     result = circuit.copy_empty_like()
-    for is_classical, group in groupby(_by_pairs(circuit), lambda each: each.name in CLASSICAL):
+    for is_classical, group in groupby(by_pairs(circuit), lambda each: each.name in CLASSICAL):
         played = [*group]
         if not is_classical:
             part = QuantumCircuit.from_instructions(played, qubits=circuit.qubits)
@@ -42,15 +42,20 @@ def echoed(circuit: QuantumCircuit, trap: Trap, least: float, nominal: bool) -> 
     return result
 
 
-def _by_pairs(circuit: QuantumCircuit) -> Iterator[CircuitInstruction]:
-    """With a coupling's two CX gates together, as a flip between them stays on the target."""
+def by_pairs(circuit: QuantumCircuit) -> QuantumCircuit:
+    """The same gates, ion by ion. The first ions are then done early, and dephase less.
+
+    A coupling's two CX gates come together, as a flip between them would stay on the target.
+    """
 
     def key(node: DAGNode) -> str:
         ions = sorted(circuit.find_bit(qubit).index for qubit in getattr(node, "qargs", ()))
         return "{:04}{:04}".format(*ions) if len(ions) == 2 else ""
 
-    nodes = circuit_to_dag(circuit, copy_operations=False).topological_op_nodes(key)
-    return (CircuitInstruction(node.op, node.qargs, node.cargs) for node in nodes)
+    result = circuit.copy_empty_like()
+    for node in circuit_to_dag(circuit, copy_operations=False).topological_op_nodes(key):
+        result.append(node.op, node.qargs, node.cargs, copy=False)
+    return result
 
 
 def _stretches(commands: list[Command]) -> Iterator[tuple[Qubit, int, float, float]]:

@@ -84,7 +84,7 @@ class ClassicalSpins(Scorer):
     ) -> tuple[Floats, Player]:
         """The energy of each noisy sample over that of its twin, and the last batch's player."""
         trap, rng = backend.target.trap, np.random.default_rng([self.request.seed, times])
-        circuit, ions = self.measuring_all(compiled)
+        circuit, ions = self.measuring_all(compiled, trap)
         routine, size = timed(circuit, trap), trap.num_ions
         count = times * max(_SPINS_A_SHOT * self.request.shots // len(ions), _FEWEST_SAMPLES)
         batches, energies = math.ceil(count * size / _MOST_SPINS), []

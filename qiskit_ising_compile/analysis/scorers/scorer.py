@@ -10,6 +10,8 @@ from qiskit.circuit import ClassicalRegister, QuantumCircuit
 from ...basics import Floats
 from ...circuit.layout import Positions, recorded
 from ...device.backend import TrappedIonBackend
+from ...transpiler.pair_echo import by_pairs
+from ...trap.trap import Trap
 from ..comparison import Lowering, Score
 from ..energy import Energy
 from ..task import Task
@@ -50,7 +52,9 @@ class Scorer(ABC):
         """Notes on the finished columns."""
         return []
 
-    def measuring_all(self, compiled: QuantumCircuit) -> tuple[QuantumCircuit, list[int]]:
+    def measuring_all(
+        self, compiled: QuantumCircuit, trap: Trap
+    ) -> tuple[QuantumCircuit, list[int]]:
         """Every qubit of the source in order, whatever it measures itself, and their ions."""
         # If the source was compiled itself, the layout speaks of the circuit before that.
         size = self.source.num_qubits
@@ -58,6 +62,7 @@ class Scorer(ABC):
         ion_of = dict(zip(wires, compiled.layout.final_index_layout(False), strict=False))
         ions = [ion_of[wire] for wire in range(size)]
         circuit = compiled.remove_final_measurements(inplace=False)
+        circuit = circuit if trap.has_pulses else by_pairs(circuit)  # Qiskit has sorted it anew.
         circuit.add_register(register := ClassicalRegister(size))
         circuit.measure(ions, register)
         return circuit, ions

@@ -36,7 +36,7 @@ class _Shots(Scorer):
 
     def sample(self, compiled: QuantumCircuit, backend: TrappedIonBackend, seed: int) -> Indices:
         """The outcome of each shot."""
-        circuit, ions = self.measuring_all(compiled)
+        circuit, ions = self.measuring_all(compiled, backend.target.trap)
         job = backend.run(circuit, shots=self.request.shots, seed_simulator=seed)
         counts = job.result().data()["counts"]
         outcomes = [int(bits, 16) >> circuit.num_clbits - len(ions) for bits in counts]
