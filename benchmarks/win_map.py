@@ -4,12 +4,9 @@ Finished cells are kept in benchmarks/progress/, so that an interrupted map resu
 costs only its own. Delete them to measure again.
 """
 
-from __future__ import annotations
-
 import json
 import time
 from collections.abc import Callable
-from dataclasses import replace
 from itertools import product
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -21,7 +18,6 @@ from qiskit_ising_compile import (
     DepolarizingNoise,
     Modes,
     PhysicalNoise,
-    Timing,
     TrappedIonBackend,
     power_law_couplings,
 )
@@ -37,32 +33,36 @@ from .shaped import chain
 
 HERE = Path(__file__).parent
 CELLS = HERE / "progress" / "win-map"
-TIMING = Timing(shortest_pulse=20e-6)
 
 
 class Kind(NamedTuple):
     keywords: Callable[[int], dict[str, Any]]
     """The backend's, by its number of ions."""
     most_ions: int = 100
-    has_plain_gates: bool = True
-    """Its CX and RZZ columns are those of a trap with uniform J."""
 
 
-def modes(size: int) -> Modes:
-    return Modes.of_chain(chain(size), rabi_frequency=200e3)
+def on_chain(**beams: bool) -> Callable[[int], dict[str, Any]]:
+    return lambda size: {"modes": Modes.of_chain(chain(size), rabi_frequency=200e3, **beams)}
 
 
-ONE_BEAM = {"entangler": "ms", "addressing": "z", "timing": replace(TIMING, beams=1)}
+NOISES = {"physical": PhysicalNoise(), "depolarizing": DepolarizingNoise(0.01)}
 TRAPS = {
-    "uniform J": Kind(lambda size: {}),
-    "J falls as 1/distance": Kind(lambda n: {"native": power_law_couplings(n, 1), "place": True}),
-    "shaped over the modes": Kind(lambda size: {"modes": modes(size)}, most_ions=50),
-    "uniform J, one Z beam": Kind(lambda size: ONE_BEAM, most_ions=50, has_plain_gates=False),
+    "physical": {
+        "global beams": Kind(on_chain()),
+        "a beam for each ion": Kind(on_chain(individual_beams=True)),
+    },
+    "depolarizing": {
+        "uniform J": Kind(lambda size: {}),
+        "J falls as 1/distance": Kind(
+            lambda n: {"native": power_law_couplings(n, 1), "place": True}
+        ),
+        "global beams": Kind(on_chain(), most_ions=50),
+    },
 }
-NOISES = {"depolarizing": DepolarizingNoise(0.01), "physical": PhysicalNoise()}
-IMAGES = {"depolarizing": "win-map.png", "physical": "win-map-physical.png"}
+"""The rows of each picture. All take their pairwise gates from its first trap."""
+IMAGES = {"physical": "win-map.png", "depolarizing": "win-map-depolarizing.png"}
 PROBLEMS = {"reg3": "3-regular", "gnp": "G(n, 0.5)", "gaussian": "dense real weights"}
-NUM_GRAPHS = {10: 4, 20: 2, 50: 1, 100: 1}
+NUM_GRAPHS = {10: 4, 20: 2, 30: 1, 50: 1, 100: 1}
 """By the number of ions. Large random graphs differ little."""
 LOWERINGS: dict[str, dict[str, Any]] = {
     "cx": {"entangler": "cx"},
@@ -73,8 +73,8 @@ LOWERINGS: dict[str, dict[str, Any]] = {
 
 
 def measure(trap: str, noise: str, family: str, size: int, lowering: str) -> dict[str, float]:
-    start, keywords = time.process_time(), TRAPS[trap].keywords(size) | LOWERINGS[lowering]
-    backend = TrappedIonBackend(size, **{"noise": NOISES[noise], "timing": TIMING} | keywords)
+    start, keywords = time.process_time(), TRAPS[noise][trap].keywords(size) | LOWERINGS[lowering]
+    backend = TrappedIonBackend(size, noise=NOISES[noise], **keywords)
     scores = []
     for seed in range(1, 1 + NUM_GRAPHS[size]):
         task = make_task(as_energy(graph(f"{family}-{size}", seed)), None, layers=1)
@@ -87,8 +87,9 @@ def measure(trap: str, noise: str, family: str, size: int, lowering: str) -> dic
 
 
 def cell(trap: str, noise: str, family: str, size: int, lowering: str) -> dict[str, float]:
-    is_shared = lowering in ("cx", "rzz") and TRAPS[trap].has_plain_gates
-    key = "uniform J" if is_shared else trap, noise, family, size, lowering
+    if lowering in ("cx", "rzz"):
+        trap = next(iter(TRAPS[noise]))
+    key = trap, noise, family, size, lowering
     path = CELLS / f"{', '.join(map(str, key)).replace('/', ' over ')}.json"
     if not path.exists():
         path.parent.mkdir(parents=True, exist_ok=True)
@@ -96,30 +97,36 @@ def cell(trap: str, noise: str, family: str, size: int, lowering: str) -> dict[s
     return json.loads(path.read_text())
 
 
-def sizes(trap: str) -> list[int]:
-    return [size for size in NUM_GRAPHS if size <= TRAPS[trap].most_ions]
+def sizes(noise: str, trap: str) -> list[int]:
+    return [size for size in NUM_GRAPHS if size <= TRAPS[noise][trap].most_ions]
+
+
+def lowerings(trap: str) -> list[str]:
+    """One exact pulse leaves nothing to approximate."""
+    return [*LOWERINGS][:-1] if trap == "a beam for each ion" else [*LOWERINGS]
 
 
 def row(noise: str, trap: str, family: str) -> list[object]:
-    shares = (
-        [round(100 * cell(trap, noise, family, size, name)["kept"]) for name in LOWERINGS]
-        for size in sizes(trap)
-    )
-    blanks = [None] * (len(NUM_GRAPHS) - len(sizes(trap)))
+    shares = [
+        [round(100 * cell(trap, noise, family, size, name)["kept"]) for name in lowerings(trap)]
+        for size in sizes(noise, trap)
+    ]
+    blanks = [None] * (len(NUM_GRAPHS) - len(shares))
     return [trap, PROBLEMS[family], *(" / ".join(map(str, each)) for each in shares), *blanks]
 
 
 def draw(noise: str) -> None:
     from matplotlib.figure import Figure
 
-    figure = Figure(figsize=(9, 1 + 2.3 * len(TRAPS)), layout="constrained")
-    panels = figure.subplots(len(TRAPS), len(PROBLEMS), sharex=True, sharey=True, squeeze=False)
-    for axes, (trap, family) in zip(panels.flat, product(TRAPS, PROBLEMS), strict=True):
-        for name in LOWERINGS:
-            kept = [cell(trap, noise, family, size, name)["kept"] for size in sizes(trap)]
+    traps = TRAPS[noise]
+    figure = Figure(figsize=(9, 1 + 2.3 * len(traps)), layout="constrained")
+    panels = figure.subplots(len(traps), len(PROBLEMS), sharex=True, sharey=True, squeeze=False)
+    for axes, (trap, family) in zip(panels.flat, product(traps, PROBLEMS), strict=True):
+        for name in lowerings(trap):
+            kept = [cell(trap, noise, family, size, name)["kept"] for size in sizes(noise, trap)]
             style = lowering_style(name)
             style["label"] = style["label"].replace("auto", "exact")
-            axes.plot(sizes(trap), kept, markersize=5, **style)
+            axes.plot(sizes(noise, trap), kept, markersize=5, **style)
         axes.set(xscale="log", ylim=(-0.04, 1.04), xlabel="ions", ylabel=f"{trap}\n\ngain kept")
         axes.set_xticks(list(NUM_GRAPHS), list(map(str, NUM_GRAPHS)))
         axes.minorticks_off()
@@ -138,7 +145,7 @@ if __name__ == "__main__":
         print_table(
             f"Gain kept under {name} noise, in %: CX / RZZ / exact pulses / approximate pulses",
             ["Trap", "Problem", *(f"{size} ions" for size in NUM_GRAPHS)],
-            (row(name, *case) for case in product(TRAPS, PROBLEMS)),
+            (row(name, *case) for case in product(TRAPS[name], PROBLEMS)),
         )
         draw(name)
     cells = [json.loads(path.read_text()) for path in CELLS.glob("*.json")]
