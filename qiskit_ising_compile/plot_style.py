@@ -1,13 +1,14 @@
 """What all pictures share: colours, and a figure that needs no window."""
 
-from __future__ import annotations
-
 import io
 from types import ModuleType
 from typing import TYPE_CHECKING, Any
 
 if TYPE_CHECKING:
-    from matplotlib.figure import Figure
+    from matplotlib.axes import Axes as Axes
+    from matplotlib.figure import Figure as Figure
+else:  # Matplotlib is optional, and slow to load.
+    Axes, Figure = "Axes", "Figure"
 
 PLOT_SUFFIXES = (".png", ".svg", ".pdf")
 BLUE, ORANGE, DARK, LIGHT = "#0072b2", "#d55e00", "#33373d", "#e9ecef"

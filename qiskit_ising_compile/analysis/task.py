@@ -1,7 +1,5 @@
 """What is compared: a circuit, and the energy that it is meant to lower."""
 
-from __future__ import annotations
-
 from dataclasses import dataclass
 from functools import cached_property
 
@@ -36,7 +34,7 @@ class Task:
         """Of each ideal outcome of those gates."""
         return ideal_chances(self.gates)
 
-    def mirrored(self) -> Task:
+    def mirrored(self) -> "Task":
         """The QAOA at (−γ, −β). Its state is the complex conjugate, so its shots are the same."""
         assert self.energy
         assert self.angles

@@ -1,7 +1,5 @@
 """The global Ising pulse as a Qiskit gate."""
 
-from __future__ import annotations
-
 import math
 from typing import ClassVar, TypeAlias
 
@@ -59,7 +57,7 @@ class PulseGate(Gate):
             definition.append(self.pair_gate(self.params[0] * coupling), [first, second])
         self.definition = definition
 
-    def inverse(self, annotated: bool = False) -> PulseGate:
+    def inverse(self, annotated: bool = False) -> "PulseGate":
         return type(self)(self.num_qubits, -self.params[0], native=self.native)
 
     def __eq__(self, other: object) -> bool:

@@ -1,7 +1,5 @@
 """One rotation of every ion, as a beam that covers the whole chain plays it."""
 
-from __future__ import annotations
-
 import cmath
 import math
 
@@ -27,7 +25,7 @@ class GlobalRGate(Gate):
         definition.r(*self.params, definition.qubits)
         self.definition = definition
 
-    def inverse(self, annotated: bool = False) -> GlobalRGate:
+    def inverse(self, annotated: bool = False) -> "GlobalRGate":
         return GlobalRGate(self.num_qubits, -self.params[0], self.params[1])
 
 

@@ -76,16 +76,11 @@ class BlockReport:
 
     def __repr__(self) -> str:
         pairwise = f" and {self.num_pairwise} pairwise gates" if self.num_pairwise else ""
-        missed = (
-            ""
-            if not self.miss
-            else f", miss {self.miss:.3g}"
-            if isinstance(self.miss, float)
-            else ", inexact"
-        )
+        missed = f", miss {self.miss:.3g}" if isinstance(self.miss, float) else ", inexact"
         return (
             f"<BlockReport of {self.graph.number_of_edges()} edges by {self.method}: "
-            f"{self.num_pulses} pulses{pairwise}, lower bound {self.lower_bound}{missed}>"
+            f"{self.num_pulses} pulses{pairwise}, lower bound {self.lower_bound}"
+            f"{missed if self.miss else ''}>"
         )
 
 

@@ -4,7 +4,6 @@ import sys
 from argparse import Namespace
 from collections.abc import Callable
 from dataclasses import replace
-from functools import partial
 from pathlib import Path
 
 import networkx as nx
@@ -76,13 +75,7 @@ def _compile(problem: Problem, flags: Namespace) -> Outcome:
     is_graph = isinstance(problem, nx.Graph)
     backend = _backend(len(problem) if is_graph else problem.num_qubits, flags)
     trap, choices = backend.target.trap, backend.target.choices
-    compared = partial(
-        compare,
-        backend=backend,
-        layers=flags.layers or 1,
-        simulate=flags.simulate,
-        shots=flags.shots,
-    )
+    scoring = {"layers": flags.layers or 1, "simulate": flags.simulate, "shots": flags.shots}
 
     # With a trap or a switch, the best sequence depends on the angle. Without, it only scales.
     described = {*share_out(flags.options)[0], *PERMISSIONS & flags.options.keys()} - {"noise"}
@@ -90,7 +83,7 @@ def _compile(problem: Problem, flags: Namespace) -> Outcome:
         search = Options(**choices.search, objective=choices.objective or "pulses")
         qaoa = layer = None
         if trap.noise:
-            scored = (qaoa := compared(problem)).lowerings[search.method]
+            scored = (qaoa := compare(problem, backend=backend, **scoring)).lowerings[search.method]
             layer = Program(scored.compiled, backend, scored.miss)
         sequence, comparison = compare_block(problem, replace(search, progress=sys.stderr.isatty()))
         return Outcome(comparison, search.method, sequence, qaoa, sequence.labels, layer)
@@ -99,7 +92,7 @@ def _compile(problem: Problem, flags: Namespace) -> Outcome:
         # Pulses that the file holds already are solved again, so that the tables list them.
         pulses = ["global_ising", "global_ising_*", "ms", "ms_*"]
         problem = with_layout_recorded(problem).decompose(pulses)
-    comparison = compared(problem)
+    comparison = compare(problem, backend=backend, **scoring)
     column = list(comparison.lowerings)[-1] if trap.has_pulses else trap.entangler
     chosen, has_rotations = comparison.lowerings[column], choices.rotations and trap.has_pulses
     program = Program(chosen.compiled, backend, chosen.miss, choices.approximate, has_rotations)

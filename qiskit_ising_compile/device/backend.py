@@ -1,7 +1,5 @@
 """The trap as a Qiskit backend."""
 
-from __future__ import annotations
-
 import os
 import warnings
 from collections.abc import Iterable
@@ -71,7 +69,7 @@ class TrappedIonBackend(BackendV2):
         )
 
     @classmethod
-    def from_file(cls, path: str | os.PathLike[str], **overrides: Any) -> TrappedIonBackend:
+    def from_file(cls, path: str | os.PathLike[str], **overrides: Any) -> "TrappedIonBackend":
         """The trap that a TOML file describes. Keywords of the constructor override the file.
 
         Raises:

@@ -83,12 +83,8 @@ def _read_options(
             check_integer("seed_simulator", options["seed_simulator"])
     except (TypeError, ValueError) as error:
         raise QiskitError(str(error)) from error
-    return (
-        int(options["shots"]),
-        bool(options["memory"]),
-        options["seed_simulator"],
-        options["method"],
-    )
+    shots, memory = int(options["shots"]), bool(options["memory"])
+    return shots, memory, options["seed_simulator"], options["method"]
 
 
 class FinishedJob(JobV1):

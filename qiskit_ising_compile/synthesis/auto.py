@@ -16,7 +16,7 @@ import numpy as np
 from ..basics import MAX_IONS, TooLargeError
 from ..progress import part
 from .constructions.digits import digits
-from .constructions.edge_basis import dense_basis, edge_basis, shared_squares
+from .constructions.edge_basis import dense_basis, edge_basis
 from .constructions.hadamard import made_positive
 from .constructions.packing import clique_packing, edge_packing, equal_parts, is_sparse, no_packing
 from .constructions.union_of_stars import has_equal_weights, union_of_stars
@@ -48,10 +48,6 @@ class Method:
     hope: Callable[[Problem], Hope] | None = lambda problem: (0, 0, 0)
     """The pulses, strength and flips that it reaches at best. It is skipped if those, or the lower
     bounds, would not beat the best so far. With None, the method decides that itself."""
-
-
-def _for_squares(p: Problem) -> bool:
-    return p.num_edges <= 32 and not has_equal_weights(p)
 
 
 def _is_new(p: Problem) -> bool:
@@ -108,7 +104,6 @@ _ANY, _DENSE = (MAX_IONS,) * 4, (512,) * 4
 # fmt: off
 CONSTRUCTIONS = (
     #      run                lowers       form         most_ions         takes, hope
-    Method(shared_squares,    "any",       "given",     _ANY,             _for_squares),
     Method(digits,            "any",       "every",     _ANY,             _is_new),
     Method(equal_parts,       "any",       "every",     _ANY),
     Method(edge_basis,        "any",       "every",     _ANY,             _is_new, _each_edge),

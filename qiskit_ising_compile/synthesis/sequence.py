@@ -1,7 +1,5 @@
 """The result of synthesis."""
 
-from __future__ import annotations
-
 import json
 import sys
 from collections.abc import Hashable
@@ -108,7 +106,7 @@ class PulseSequence:
         return json.dumps(document, default=_encode, allow_nan=False)
 
     @classmethod
-    def from_json(cls, text: str | bytes) -> PulseSequence:
+    def from_json(cls, text: str | bytes) -> "PulseSequence":
         """Read what `to_json` wrote, in this release or an earlier one."""
         try:
             document = json.loads(text.lstrip("\ufeff") if isinstance(text, str) else text)

@@ -1,7 +1,5 @@
 """From a coupling matrix to checked sequences: gather candidates once, then choose by price."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field, replace
 
@@ -30,7 +28,7 @@ _PROVED_WITHIN = 1e-7
 
 
 @one_thread()
-def find_solutions(couplings: Floats, options: Options) -> Solutions:
+def find_solutions(couplings: Floats, options: Options) -> "Solutions":
     """Run the method that the options name, and anneal if the miss has a price."""
     cost, limit = as_cost(options.objective, len(couplings)), options.time_limit
     anneals = cost.miss is not None and options.method == "auto"

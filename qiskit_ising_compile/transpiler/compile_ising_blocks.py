@@ -1,7 +1,5 @@
 """The transpiler pass: it lets each way propose a circuit, and records what became of the best."""
 
-from __future__ import annotations
-
 import copy
 import gc
 import warnings
@@ -66,7 +64,9 @@ class CompileIsingBlocks(TransformationPass):
         )
 
     @classmethod
-    def for_stage(cls, config: PassManagerConfig, level: int, **options: Any) -> CompileIsingBlocks:
+    def for_stage(
+        cls, config: PassManagerConfig, level: int, **options: Any
+    ) -> "CompileIsingBlocks":
         """The pass within ``transpile``, where it follows the level and Qiskit's settings."""
         compiler = cls(target=config.target, **options)
         compiler._config, compiler._level, compiler._is_stage = config, level, True

@@ -1,7 +1,5 @@
 """What the estimate adds up and a simulator plays: operations, and the noise between them."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, field
@@ -88,7 +86,7 @@ class Action(NamedTuple):
     operation: Operation
     ions: Sequence[int]
     clbits: Sequence[Clbit] = ()
-    bodies: Sequence[Schedule] = ()
+    bodies: "Sequence[Schedule]" = ()
     outer_bits: Mapping[Clbit, Clbit] = {}
     """Takes the clbits that its condition names to those of the outermost circuit."""
 

@@ -1,7 +1,5 @@
 """The modes in which a trap's ions move, as computed for a chain or as measured."""
 
-from __future__ import annotations
-
 import math
 import warnings
 from dataclasses import dataclass, fields
@@ -89,7 +87,7 @@ class Modes:
         delta_k: float | None = None,
         light: ArrayLike | None = None,
         individual_beams: bool = False,
-    ) -> Modes:
+    ) -> "Modes":
         """The modes of a chain, centre of mass first, with ``η_m = Δk √(ħ / 2Mν_m)``.
 
         Args:

@@ -24,6 +24,7 @@ from qiskit_ising_compile.circuit.gate import PULSE_GATES
 from qiskit_ising_compile.trap.beams.mode_weights import shaped_angles, shaped_strength
 from qiskit_ising_compile.trap.drives import pairs, store
 from qiskit_ising_compile.trap.drives.drive import Drive, displacements
+from qiskit_ising_compile.trap.drives.tones import Tones
 from qiskit_ising_compile.trap.timeline.steps import event_of
 from tests.trap.motion import chain_modes, fidelity_in_full, forces, magnus
 
@@ -145,6 +146,15 @@ def test_displacements_along_the_way():
     part = dataclasses.replace(drive, duration=0.37 * drive.duration)
     path = displacements(drive, np.array([part.duration]))[:, 0]
     assert modes.vectors * path == pytest.approx(magnus(part)[0], abs=1e-5)
+
+
+@pytest.mark.parametrize("theta", [-1e-4, 1e-6])
+def test_a_faint_gate_between_far_ions_whose_modes_nearly_cancel(theta):
+    _, drive = gate(modes := chain_modes(100), (0, 88), theta)
+    forms = Tones(modes, drive.duration).weights * drive.duration**2
+    first, second = drive.amplitudes
+    assert modes.lit[0] * modes.lit[88] @ forms @ (first * second) == pytest.approx(theta, 1e-7)
+    assert drive.peak <= modes.rabi_frequency
 
 
 def test_a_pair_in_a_long_chain():

@@ -1,20 +1,13 @@
 """The tones of a shaped pulse, and the loop that they lead each mode around."""
 
-from __future__ import annotations
-
 import math
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...plot_style import BLUE, DARK, LIGHT, ORANGE, new_figure
+from ...plot_style import BLUE, DARK, LIGHT, ORANGE, Axes, Figure, new_figure
 from ...trap.drives.drive import Drive, displacements
 from ...trap.drives.store import by_pair
 from ...trap.drives.tones import Tones
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 _WIDTH = 10
 _NUM_TIMES = 2000

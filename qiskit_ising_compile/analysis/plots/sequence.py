@@ -1,21 +1,15 @@
 """A pulse sequence beside the graph that it builds."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...basics import Floats
 from ...circuit.gate import FULL_ANGLE
 from ...circuit.reports import BlockReport
-from ...plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, new_figure
+from ...plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, Axes, Figure, new_figure
 from ...synthesis import PulseSequence
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
-    from matplotlib.figure import Figure
 
 
 def plot_sequence(sequence: PulseSequence | BlockReport) -> Figure:
@@ -34,11 +28,8 @@ def plot_sequence(sequence: PulseSequence | BlockReport) -> Figure:
             raise ValueError("This block has unbound angles. Bind the circuit, then transpile it.")
         labels, strengths = range(len(sequence.graph)), np.array(sequence.angles) / FULL_ANGLE
         weights, meaning = nx.to_numpy_array(sequence.graph, labels), "RZZ angle (rad)"
-        missed = (
-            f", miss {sequence.miss:.2g} rad²"
-            if isinstance(sequence.miss, float) and sequence.miss
-            else ""
-        )
+        miss = sequence.miss
+        missed = f", miss {miss:.2g} rad²" if isinstance(miss, float) and miss else ""
     else:
         labels, strengths, weights = sequence.labels, sequence.strengths, sequence.couplings()
         meaning, missed = "edge weight", ""
@@ -52,10 +43,7 @@ def plot_sequence(sequence: PulseSequence | BlockReport) -> Figure:
 
     grid.sharex(bars)
     if count:
-        colours, extent = (
-            ListedColormap([DARK, LIGHT]),
-            (0.5, count + 0.5, len(names) - 0.5, -0.5),
-        )
+        colours, extent = ListedColormap([DARK, LIGHT]), (0.5, count + 0.5, len(names) - 0.5, -0.5)
         grid.imshow(sequence.signs.T, colours, vmin=-1, vmax=1, aspect="auto", extent=extent)
     grid.locator_params(axis="y", integer=True)
     if len(names) <= MOST_LABELS:

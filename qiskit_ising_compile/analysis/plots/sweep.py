@@ -1,19 +1,14 @@
 """Each lowering's score against the noise, or against the depth."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
 import numpy as np
 
 from ...basics import Floats
-from ...plot_style import DARK, lowering_style, new_figure
+from ...plot_style import DARK, Figure, lowering_style, new_figure
 from ...trap.noise import DepolarizingNoise, PhysicalNoise
 from ..comparison import Comparison, Lowering
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _DEPTH = "QAOA layers"
 _AXIS_LABELS = {

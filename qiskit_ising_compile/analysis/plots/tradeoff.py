@@ -1,17 +1,11 @@
 """Total strength against the number of pulses."""
 
-from __future__ import annotations
-
 from collections.abc import Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 
-from ...plot_style import BLUE, DARK, new_figure
+from ...plot_style import BLUE, DARK, Figure, new_figure
 from ...synthesis import PulseSequence
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 
 def plot_tradeoff(curve: Sequence[PulseSequence]) -> Figure:

@@ -1,7 +1,5 @@
 """The gain kept by a QAOA of any depth, on a trap that is too large for shots."""
 
-from __future__ import annotations
-
 import math
 from typing import Any
 

@@ -6,8 +6,6 @@ target. Say that a second one, seen from before the first, is exp(iπ/4·PQ′),
 Between the two, an operator v on Q's ion acts as (v·Q)·Q + P(Q × v) would before them.
 """
 
-from __future__ import annotations
-
 import math
 
 import numpy as np

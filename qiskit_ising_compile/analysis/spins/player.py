@@ -1,7 +1,5 @@
 """A schedule's events, played on classical spins. Single-ion gates only turn each ion's frame."""
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

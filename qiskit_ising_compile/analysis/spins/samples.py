@@ -4,8 +4,6 @@ Each ion is seen from a frame in which it is coupled along z. Couplings then kee
 can be summed once for all samples, and played only when a spin is to leave its axis.
 """
 
-from __future__ import annotations
-
 import math
 from collections.abc import Sequence
 

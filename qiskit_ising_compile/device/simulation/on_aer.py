@@ -74,11 +74,7 @@ class Shots:
 
 
 def dynamic(
-    played: Schedule,
-    trap: Trap,
-    num_ions: int,
-    shots: int,
-    rng: np.random.Generator,
+    played: Schedule, trap: Trap, num_ions: int, shots: int, rng: np.random.Generator
 ) -> list[int]:
     """The clbits of each shot, with any measurements, resets and control flow on the way."""
     built = AerCircuit([*played.events, *played.final_measurements], played.circuit, trap, num_ions)
@@ -89,10 +85,7 @@ def dynamic(
 
 
 def _in_pieces(
-    built: AerCircuit,
-    shots: int,
-    rng: np.random.Generator,
-    **options: Any,
+    built: AerCircuit, shots: int, rng: np.random.Generator, **options: Any
 ) -> list[int]:
     circuit, seed = built.circuit, draw_seed(rng)
     size = _num_instructions(circuit)

@@ -41,11 +41,7 @@ def check_runnable(played: Schedule, trap: Trap, on_aer_only: bool) -> None:
 
 
 def simulate(
-    played: Schedule,
-    trap: Trap,
-    shots: int,
-    rng: np.random.Generator,
-    on_aer_only: bool = False,
+    played: Schedule, trap: Trap, shots: int, rng: np.random.Generator, on_aer_only: bool = False
 ) -> list[int]:
     """The classical bits of each shot, as an integer."""
     is_static = _is_static(played)

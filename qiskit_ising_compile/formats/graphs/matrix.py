@@ -1,7 +1,5 @@
 """Square matrices, as text or .npy."""
 
-from __future__ import annotations
-
 import io
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -27,7 +25,7 @@ class Square(NamedTuple):
     lines: Sequence[int | None]
 
     @classmethod
-    def numbered(cls, array: np.ndarray) -> Square:
+    def numbered(cls, array: np.ndarray) -> "Square":
         values = np.where(array.imag == 0, array.real.astype(float), np.nan)
         return cls(values, range(len(values)), [None] * len(values))
 

@@ -4,9 +4,8 @@ import json
 from typing import Any
 
 import numpy as np
-from qiskit.circuit import QuantumCircuit
 
-from ...circuit.reports import BlockReport, block_reports
+from ...circuit.reports import BlockReport, block_reports, entangling_gates
 from ...files import csv_bytes
 from ...synthesis import PulseSequence
 from .program import Program
@@ -69,7 +68,7 @@ def blocks_of(program: Program) -> list[BlockReport]:
         listed = sum(block.num_pulses for block in blocks if block.method != "rotations")
         if any(block.num_pairwise for block in blocks):
             reason = "it has pairwise gates"
-        elif program.has_rotations and listed != _count(program.circuit, program.pulse.name):
+        elif program.has_rotations and listed != len([*entangling_gates(program.circuit)]):
             reason = "it has rotations between its pulses"
         else:
             return blocks
@@ -79,8 +78,3 @@ def blocks_of(program: Program) -> list[BlockReport]:
         f"A table or plot of blocks cannot describe this circuit, since {reason}. Write it with "
         "--timeline, or with -o as .qasm, .qasm3 or .qpy."
     )
-
-
-def _count(circuit: QuantumCircuit, name: str) -> int:
-    bodies = (body for i in circuit.data if i.is_control_flow() for body in i.operation.blocks)
-    return circuit.count_ops().get(name, 0) + sum(_count(body, name) for body in bodies)

@@ -13,9 +13,6 @@ from ..model import Budget, Findings, Problem, Pulses
 from ..model.pulses import check_num_signs, combined, constant, merged
 
 _METHOD = "edge basis"
-_PASSES = (1, 4, 4, 16)
-_DUST = 1e-14
-Square = tuple[tuple[int, float], ...]
 
 
 def edge_basis(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
@@ -61,41 +58,3 @@ def dense_basis(problem: Problem, known: Findings, budget: Budget) -> Iterator[P
     by_ions = Pulses(1 - 2 * np.eye(size, dtype=np.int8)[1:], on_ions, _METHOD)
     by_edges = pulses_for_edges(edges[kept], excess[kept] + total, size)
     yield combined([constant(size, total - on_ions.sum()), by_ions, by_edges], _METHOD)
-
-
-def shared_squares(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
-    """The edge basis, with each edge's rows chosen to fall on those of other edges.
-
-    The square of edge (u, v) on a row is that row with u and v flipped in all four ways. At ±¼ of
-    the weight it couples u to v and nothing else, whatever the row. Each pass takes every square
-    out in turn, and puts it back where it adds the fewest rows. A row is a bit mask of its flips.
-    """
-    matrix = problem.matrix
-    edges = [(u, v, float(matrix[u, v]) / 4) for u, v in np.argwhere(np.triu(matrix)).tolist()]
-    sizes = [abs(edge[2]) for edge in edges]
-    edges.sort(key=lambda edge: -sizes.count(abs(edge[2])))
-    played: dict[int, float] = {}
-    squares: list[Square] = [()] * len(edges)
-
-    def play(square: Square, sign: int) -> None:
-        for row, strength in square:
-            if abs(total := played.pop(row, 0) + sign * strength) > _DUST:
-                played[row] = total
-
-    for index in [*range(len(edges))] * _PASSES[budget.effort]:
-        play(squares[index], -1)
-        first, second, w = edges[index]
-        u, v = 1 << first, 1 << second
-        budget.rng.shuffle(bases := sorted({row & ~(u | v) for row in played} or {0}))
-        shape, added = ((0, w), (u, -w), (v, -w), (u | v, w)), [0] * len(bases)
-        for flips, strength in shape:
-            for place, base in enumerate(bases):
-                if (there := played.get(base | flips)) is None:
-                    added[place] += 1
-                elif abs(there + strength) <= _DUST:
-                    added[place] -= 1
-        base = bases[added.index(min(added))]
-        squares[index] = tuple((base | flips, strength) for flips, strength in shape)
-        play(squares[index], 1)
-    signs = [[1 - 2 * (row >> ion & 1) for ion in range(len(matrix))] for row in played]
-    yield merged(signs, list(played.values()), "shared squares")

@@ -1,7 +1,5 @@
 """The time limit and the random stream of one solve."""
 
-from __future__ import annotations
-
 import math
 import time
 from collections.abc import Iterator
@@ -31,7 +29,7 @@ class Budget:
         if not self.seconds_left:
             raise TimeoutError
 
-    def unlimited(self) -> Budget:
+    def unlimited(self) -> "Budget":
         """The same, with no time limit."""
         budget = copy(self)
         budget._deadline = math.inf

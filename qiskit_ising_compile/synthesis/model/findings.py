@@ -1,7 +1,5 @@
 """What has been found and proved so far: sequences, and lower bounds on pulses and strength."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass, field, replace
 from functools import cached_property
@@ -28,7 +26,7 @@ class Findings:
     _ranks: list[tuple[float, float]] = field(default_factory=list)
 
     @cached_property
-    def bounds(self) -> Bounds:
+    def bounds(self) -> "Bounds":
         """A method that proves more raises these."""
         return lower_bounds(self.problem)
 

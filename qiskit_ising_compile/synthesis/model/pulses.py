@@ -1,7 +1,5 @@
 """Rows of signs with their strengths: what every method returns."""
 
-from __future__ import annotations
-
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 
@@ -34,7 +32,7 @@ class Pulses:
     def total_strength(self) -> float:
         return float(np.abs(self.strengths).sum())
 
-    def scaled(self, factor: float) -> Pulses:
+    def scaled(self, factor: float) -> "Pulses":
         return replace(self, strengths=self.strengths * factor)
 
     def couplings(self) -> Floats:

@@ -35,8 +35,8 @@ def solved_exactly(problem: Problem, rough: Pulses) -> Pulses | None:
 def exact_vertex(problem: Problem, rough: Pulses) -> Pulses | None:
     """Independent rows with exact strengths, at about the strength of a nearly exact answer."""
     vertex = independent(problem, rough)
-    # Where every digit took rows of its own, the faintest still matter.
-    is_clean = len(vertex) > 1000 or np.abs(vertex.strengths).min() > 1e-6
+    # A short one is cheap to polish. Where every digit took rows of its own, the faintest matter.
+    is_clean = len(vertex) > (100 if np.abs(vertex.strengths).min() > 1e-6 else 1000)
     if is_clean and problem.is_met_by(vertex, 2 * problem.precision):
         return vertex
     if (exact := solved_exactly(problem, vertex)) or problem.is_met_by(vertex):

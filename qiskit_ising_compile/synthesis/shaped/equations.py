@@ -1,7 +1,5 @@
 """One equation for each pair of ions, which is linear in the weights once the signs are fixed."""
 
-from __future__ import annotations
-
 import math
 from dataclasses import dataclass
 from functools import cached_property
@@ -22,7 +20,7 @@ class Equations:
     weight_unit: float = 1.0
     """The radians that an angle of 1 and a weight of 1 stand for."""
 
-    def scaled(self) -> Equations:
+    def scaled(self) -> "Equations":
         """As the search for signs expects: the squared angles add up to 1 on the mean ion.
 
         The vectors get the size of a complete set of modes.

@@ -5,8 +5,6 @@ commute, so all can move to the start of the streak. Couplings are ready togethe
 earlier streak of their ions is done.
 """
 
-from __future__ import annotations
-
 from collections.abc import Hashable, Iterator
 from dataclasses import dataclass, field
 
@@ -27,7 +25,7 @@ class _Streak:
     fence: Fence | None = None
     links: list[_Link] = field(default_factory=list)
     turns: list[Turn] = field(default_factory=list)
-    following: list[_Streak] = field(default_factory=list)
+    following: "list[_Streak]" = field(default_factory=list)
     num_before: int = 0
     """Streaks that this one still waits for."""
     num_left: int = 0
@@ -38,7 +36,7 @@ class _Streak:
     """The longest that starts with one of its own couplings."""
     is_final: bool = False
     is_open: bool = False
-    cluster: _Cluster | None = None
+    cluster: "_Cluster | None" = None
 
 
 @dataclass(eq=False, slots=True)

@@ -3,8 +3,6 @@
 That may be plain pulses, shaped pulses, pairwise gates on a hybrid trap, or a mixture.
 """
 
-from __future__ import annotations
-
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 
@@ -33,7 +31,7 @@ class MatrixPlanner:
     shaper: Shaper | OnePulse | None
     prices: Prices
 
-    def with_miss(self, factor: float | None) -> MatrixPlanner:
+    def with_miss(self, factor: float | None) -> "MatrixPlanner":
         """One that prices the miss this many times higher, or that is exact for None."""
         if (cost := self.prices.cost).miss is None:
             return self

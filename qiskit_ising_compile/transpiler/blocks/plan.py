@@ -1,7 +1,5 @@
 """A plan: the pulses, pairwise gates and Z gates that play one block."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
@@ -49,7 +47,7 @@ class Plan:
     def couplings(self, plain: Floats) -> list[Floats]:
         return [self.shaped.get(index, plain) for index in range(len(self.angles))]
 
-    def in_parts(self, signs: Signs, order: Indices, shares: Floats) -> Plan:
+    def in_parts(self, signs: Signs, order: Indices, shares: Floats) -> "Plan":
         """With new pulses, each a share of the pulse that ``order`` names."""
         parts = zip(order.tolist(), shares.tolist(), strict=True)
         return replace(

@@ -4,8 +4,6 @@ Each of its terms becomes a matrix of bound angles for `MatrixPlanner`: a bound 
 an unbound one at a typical value. The terms' plans are then joined, and echoed.
 """
 
-from __future__ import annotations
-
 from dataclasses import replace
 
 import numpy as np
@@ -46,7 +44,7 @@ class Planner:
         self._is_hybrid = self.prices.pair is not None
         self.needs_no_flips = isinstance(matrices.shaper, OnePulse)
 
-    def with_miss(self, factor: float | None) -> Planner:
+    def with_miss(self, factor: float | None) -> "Planner":
         return Planner(self._matrices.with_miss(factor), self._size)
 
     def plan(self, terms: list[Term]) -> Plan:

@@ -8,8 +8,6 @@ So one move lands any Pauli. Write it as A·σ with σ on one ion, and give that
 and a search picks them to land more Paulis at once and to keep the rest on few ions.
 """
 
-from __future__ import annotations
-
 from functools import cache
 from typing import NamedTuple
 
@@ -55,7 +53,7 @@ class Split(NamedTuple):
     side: Flags
     """The ions of A."""
 
-    def row(self, index: int) -> Split:
+    def row(self, index: int) -> "Split":
         return Split(self.axes[index], self.side[index])
 
     def applied(self, table: Table) -> Table:

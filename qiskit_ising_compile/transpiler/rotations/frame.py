@@ -4,8 +4,6 @@ Qiskit's ``Pauli`` and ``Clifford`` take tens of microseconds for a product or a
 circuit needs millions.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Sequence
 
 import numpy as np
@@ -37,7 +35,7 @@ class Frame:
         """By ion, then by axis."""
         self.x_bits = (4**size - 1) // 3
 
-    def copy(self) -> Frame:
+    def copy(self) -> "Frame":
         other = Frame(0)
         other.size, other.x_bits = self.size, self.x_bits
         other.held = [list(axes) for axes in self.held]

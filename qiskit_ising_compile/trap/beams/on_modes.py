@@ -56,14 +56,9 @@ class OnModes(Beams):
         if found := self._solved(event):
             return found[1].drive(found[0].size, found[0].ions)
         ions = (() if self.modes.individual_beams else None) if event.is_pulse else (*event.ions,)
-        none = np.zeros(0 if ions is None else (len(ions), 0))
-        return Drive(
-            frequencies=np.zeros(0),
-            amplitudes=none,
-            duration=event.seconds,
-            ions=ions,
-            modes=self.modes,
-        )
+        tones, none = np.zeros(0), np.zeros(0 if ions is None else (len(ions), 0))
+        seconds, modes = event.seconds, self.modes
+        return Drive(frequencies=tones, amplitudes=none, duration=seconds, ions=ions, modes=modes)
 
     def _solved(self, event: Entangling) -> tuple[Order, Solved] | None:
         if not (event.theta and event.couplings.any()):

@@ -145,11 +145,8 @@ def _through_pair(kept: Floats, alone: Floats, group: PairGroup, added: Floats) 
     """Update the terms, and return what the group adds to the squared norm."""
     first, second = group.ions
     before = np.zeros((4, 4))
-    before[1:, 1:], before[1:, 0], before[0, 1:] = (
-        kept[first, :, second],
-        alone[first],
-        alone[second],
-    )
+    before[1:, 1:] = kept[first, :, second]
+    before[1:, 0], before[0, 1:] = alone[first], alone[second]
     after = (group.transfer.dot(before.ravel()) + added).reshape(4, 4)
     # A term with a third ion stays on two if it ends on just one ion of the pair.
     within = group.transfer[_ON_ONE_ION[:, None], _ON_ONE_ION]

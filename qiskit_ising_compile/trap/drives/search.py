@@ -70,12 +70,7 @@ class Search:
         for stiffness in _STIFFNESSES:
             options = {"maxiter": _STEPS, "ftol": 1e-6}
             found = minimize(
-                cost,
-                amplitudes.ravel() / unit,
-                (stiffness,),
-                "L-BFGS-B",
-                True,
-                options=options,
+                cost, amplitudes.ravel() / unit, (stiffness,), "L-BFGS-B", True, options=options
             )
             amplitudes = unit * found.x.reshape(start.shape)
             pull += stiffness * (self.forms.values(amplitudes, amplitudes)[0] - self.wanted) / size

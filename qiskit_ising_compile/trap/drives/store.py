@@ -22,10 +22,11 @@ from .tones import PER_HERTZ, Hazards, Tones
 
 _MOST_OCTAVES = 8
 """Above the rule of thumb."""
-_ACCURACY = 1e-7
+_ACCURACY, _SLACK = 1e-7, 1.002
 
 Solver = Callable[[Tones, Floats, Hazards, float], Floats | None]
 """From a shape and a limit on the peak to amplitudes, or to None if it finds none."""
+_Key = tuple[Solver, bytes, tuple[int, ...], float, float]
 
 
 class Order(NamedTuple):
@@ -74,14 +75,13 @@ class Store:
 
     def solved(self, order: Order) -> Solved:
         # Rounding makes equal shapes alike, however they were computed.
-        shape = (
-            np.round(order.shape / (top := np.abs(order.shape).max() or 1), 11) + 0.0
-        ).tobytes()
+        top = np.abs(order.shape).max() or 1
+        shape = (np.round(order.shape / top, 11) + 0.0).tobytes()
         # The best pulse depends a little on its size, so it is solved for the next power of √2.
         size = (
-            2 ** max(math.ceil(2 * math.log2(order.size) - 1e-9) / 2, -6) if order.is_pulse else 1.0
+            2 ** max(math.ceil(2 * math.log2(order.size) - 1e-9) / 2, -6) if order.is_pulse else 1
         )
-        key = order.solver, shape, order.shape.shape, float(f"{top:.10e}"), size
+        key: _Key = order.solver, shape, order.shape.shape, float(f"{top:.10e}"), size
         octave = order.rungs_per_octave
         rung = math.floor(octave * math.log2(max(order.guess, order.shortest)))
         failed, fitted, last = -math.inf, math.inf, rung + _MOST_OCTAVES * octave
@@ -89,8 +89,8 @@ class Store:
             if rung > last:
                 raise ValueError(self._advice(order, 2 ** (last / octave)))
             seconds = max(2 ** (rung / octave), order.shortest)
-            amplitudes, peak = self._attempt(*key, seconds)
-            load = peak * math.sqrt(abs(order.size)) / self._modes.peak_limit
+            amplitudes, peak = self._attempt(key, seconds)
+            load = peak * math.sqrt(_SLACK * abs(order.size)) / self._modes.peak_limit
             # The peak falls at least as 1/T, and far faster while T barely tells the modes apart.
             rungs = octave * math.log2(min(load, 2)) / 3
             if load > 1:
@@ -107,16 +107,9 @@ class Store:
             self._checked[known] = self._check(order, self._tones(best[0]), best[1])
         return self._checked[known]
 
-    def _solve(
-        self,
-        solver: Solver,
-        data: bytes,
-        axes: tuple[int, ...],
-        top: float,
-        size: float,
-        seconds: float,
-    ) -> tuple[Floats, float]:
+    def _solve(self, key: _Key, seconds: float) -> tuple[Floats, float]:
         """Amplitudes for a size of 1, and their peak. It is infinite if there are none."""
+        solver, data, axes, top, size = key
         with one_thread():
             tones, shape = self._tones(seconds), size * top * np.frombuffer(data).reshape(axes)
             found = solver(tones, shape, self._hazards, self._modes.peak_limit)
@@ -128,19 +121,20 @@ class Store:
         """That every mode returns to rest, and that the angles are right."""
         modes, ions = self._modes, slice(None) if order.ions is None else list(order.ions)
         rows = modes.lit[ions]
+        built = by_pair(rows, amplitudes, tones.weights)
+        # The shape was rounded, which shows where the modes' shares of an angle nearly cancel.
+        ratio = np.clip(np.vdot(built, order.angles) / np.vdot(built, built), 1 / _SLACK, _SLACK)
+        amplitudes = amplitudes * math.sqrt(ratio)
         areas = modes.light[ions] * tones.measure(amplitudes)[1]
         excursions = rows**2 * (amplitudes**2 @ tones.excursions.T)
         per_hertz = by_pair(rows, amplitudes, PER_HERTZ * tones.excursions)
         if order.is_pulse:  # A pulse holds every ion, lit or not.
             wide = np.eye(len(modes.lit))[:, ions]
-            areas, excursions, per_hertz = (
-                wide @ areas,
-                wide @ excursions,
-                wide @ per_hertz @ wide.T,
-            )
+            areas, excursions = wide @ areas, wide @ excursions
+            per_hertz = wide @ per_hertz @ wide.T
         solved = Solved(tones, amplitudes, Force(modes, areas, excursions, per_hertz))
         left = displacements(solved.drive(1.0, order.ions), np.array([tones.seconds]))
-        miss = by_pair(rows, amplitudes, tones.weights) - order.angles
+        miss = ratio * built - order.angles
         if not max(np.abs(left).max(), np.abs(miss).max() / np.abs(order.angles).max()) < _ACCURACY:
             raise ValueError(self._advice(order, tones.seconds))
         return solved

@@ -92,11 +92,7 @@ def _table(steps: list[Step], trap: Trap) -> Iterator[Iterable[object]]:
 
 
 def _document(
-    circuit: QuantumCircuit,
-    trap: Trap,
-    steps: list[Step],
-    phase: float,
-    notes: list[str],
+    circuit: QuantumCircuit, trap: Trap, steps: list[Step], phase: float, notes: list[str]
 ) -> dict[str, Any]:
     rows = [_row(step) for step in steps]
     meanings = {step.name: _MEANINGS[step.name] for step in steps}
@@ -106,10 +102,8 @@ def _document(
             row["couplings"] = (event.theta * event.couplings + 0.0).tolist()
         if event and trap.beams.can_shape:
             meanings["drive"], drive = _DRIVE, trap.beams.drive(event)
-            tones = {"frequencies": drive.frequencies, "amplitudes": drive.amplitudes}
-            row["drive"] = {"ions": drive.ions} | {
-                key: each.tolist() for key, each in tones.items()
-            }
+            tones, sizes = drive.frequencies.tolist(), drive.amplitudes.tolist()
+            row["drive"] = {"ions": drive.ions, "frequencies": tones, "amplitudes": sizes}
     if qaoa := circuit.metadata.get(_QAOA_KEY):
         meanings["qaoa"] = _QAOA
     # A reader of version 2 knows only global beams that light all ions alike.

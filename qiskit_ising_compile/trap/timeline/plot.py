@@ -1,18 +1,12 @@
 """Ions against time."""
 
-from __future__ import annotations
-
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import TYPE_CHECKING
 
 from ...circuit.global_rotation import GLOBAL_R
-from ...plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, lowering_style, new_figure
+from ...plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, Figure, lowering_style, new_figure
 from ..timing import FRAME_CHANGES, time_unit
 from .steps import Step
-
-if TYPE_CHECKING:
-    from matplotlib.figure import Figure
 
 _CX, _RZZ = (lowering_style(name)["color"] for name in ("cx", "rzz"))
 # The fill, edge and height of each kind of step, in the order in which they are drawn.

@@ -103,11 +103,8 @@ def _mode_drifts(noise: Noise, events: Sequence[Event]) -> tuple[Floats, Floats]
     """
     turn = noise.mode_turn(events)
     count = int(_WIDEST_DRIFT * (turn + _WIDEST_DRIFT) / np.pi) + 2
-    grid = (
-        np.linspace(-_WIDEST_DRIFT, _WIDEST_DRIFT, min(count, _MOST_DRIFTS))
-        if turn
-        else np.zeros(1)
-    )
+    grid = np.linspace(-_WIDEST_DRIFT, _WIDEST_DRIFT, min(count, _MOST_DRIFTS))
+    grid = grid if turn else np.zeros(1)
     weights = np.exp(-(grid**2) / 2)
     return noise.mode_drift * grid, weights / weights.sum()
 

@@ -3,8 +3,6 @@
 Amplitudes have single precision. That halves time and memory, and errs by about 1e-7 a layer.
 """
 
-from __future__ import annotations
-
 from collections.abc import Sequence
 from itertools import pairwise
 from typing import NamedTuple, TypeAlias
@@ -31,7 +29,7 @@ class Layer(NamedTuple):
     """For each pair, what multiplies the amplitudes in which both bits are 1."""
     mixers: Mixers
 
-    def part(self, rows: slice) -> Layer:
+    def part(self, rows: slice) -> "Layer":
         mixers = {qubit: matrix[..., rows] for qubit, matrix in self.mixers.items()}
         return Layer(self.pairs, self.factors[:, rows], mixers)
 
