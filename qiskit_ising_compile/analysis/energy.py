@@ -1,7 +1,5 @@
 """What a problem minimizes: a sum of products of Z. Max-Cut is the case Σ w·ZZ."""
 
-from __future__ import annotations
-
 from collections import Counter, defaultdict
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
@@ -32,7 +30,7 @@ class Energy:
     constant: float = 0.0
 
     @classmethod
-    def from_terms(cls, terms: Mapping[Qubits, float], num_qubits: int) -> Energy:
+    def from_terms(cls, terms: Mapping[Qubits, float], num_qubits: int) -> "Energy":
         pairs, others = np.zeros((num_qubits, num_qubits)), {}
         for qubits, weight in terms.items():
             if len(qubits) == 2:
@@ -68,10 +66,10 @@ class Energy:
     def largest_weight(self) -> float:
         return max([float(np.abs(self.pairs).max(initial=0)), *map(abs, self.others.values())])
 
-    def scaled(self, factor: float) -> Energy:
+    def scaled(self, factor: float) -> "Energy":
         return Energy(factor * self.pairs, {term: factor * w for term, w in self.others.items()})
 
-    def parts(self) -> list[tuple[Energy, int]]:
+    def parts(self) -> "list[tuple[Energy, int]]":
         """Those that no term joins, each on qubits of its own, and how often each occurs."""
         import networkx as nx
 

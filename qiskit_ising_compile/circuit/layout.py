@@ -4,8 +4,6 @@ Qiskit shows no pass the layout of its input, and replaces it. Metadata does rea
 compiled circuit keeps a copy of its layout there.
 """
 
-from __future__ import annotations
-
 import json
 from collections.abc import Sequence
 from typing import Any, NamedTuple
@@ -26,15 +24,15 @@ class Positions(NamedTuple):
     """Those of the input. The others are the ones that a layout added."""
 
     @classmethod
-    def unmoved(cls, num_qubits: int) -> Positions:
+    def unmoved(cls, num_qubits: int) -> "Positions":
         return cls([*range(num_qubits)], [*range(num_qubits)], num_qubits)
 
     @classmethod
-    def of(cls, layout: TranspileLayout) -> Positions:
+    def of(cls, layout: TranspileLayout) -> "Positions":
         start, end = layout.initial_index_layout(), layout.final_index_layout(False)
         return cls(start, end, len(layout.final_index_layout()))
 
-    def then(self, later: Positions) -> Positions:
+    def then(self, later: "Positions") -> "Positions":
         """After the result has been compiled again, perhaps for more ions."""
         added = range(len(self.start), len(later.start))
         start = [later.start[ion] for ion in (*self.start, *added)]

@@ -92,16 +92,9 @@ class FinishedJob(JobV1):
 
     def __init__(self, backend: BackendV2, experiments: list[dict[str, Any]]) -> None:
         super().__init__(backend, str(uuid.uuid4()))
-        self._result = Result.from_dict(
-            {
-                "backend_name": backend.name,
-                "backend_version": backend.backend_version,
-                "job_id": self.job_id(),
-                "success": True,
-                "status": "COMPLETED",
-                "results": experiments,
-            }
-        )
+        about = {"backend_name": backend.name, "backend_version": backend.backend_version}
+        about |= {"job_id": self.job_id(), "success": True, "status": "COMPLETED"}
+        self._result = Result.from_dict({**about, "results": experiments})
 
     def submit(self) -> None:
         raise RuntimeError("This job has already run.")

@@ -4,8 +4,6 @@ A loop whose counter is an angle gets a body for each round, since time and nois
 angles. Other loops keep one body.
 """
 
-from __future__ import annotations
-
 from collections.abc import Iterable, Iterator, Mapping, Sequence
 from dataclasses import dataclass
 from itertools import cycle, islice
@@ -42,8 +40,8 @@ class Command:
     ions: Sequence[int]
     outer_bits: Mapping[Clbit, Clbit]
     """Takes the clbits of the body that it stands in to those of the outermost circuit."""
-    bodies: Sequence[Routine] = ()
-    boxed: Sequence[Command] = ()
+    bodies: "Sequence[Routine]" = ()
+    boxed: "Sequence[Command]" = ()
     """A box with a duration ends in a delay, which fills what these commands leave of it."""
 
     angle: float | None = None
@@ -73,7 +71,7 @@ class Routine:
     final: Sequence[Command] = ()
     """The measurements that only waiting and other such measurements follow."""
 
-    def with_bodies(self) -> Iterator[Routine]:
+    def with_bodies(self) -> "Iterator[Routine]":
         """Each one comes after its own bodies."""
         for command in self.commands:
             for body in command.bodies:
@@ -135,27 +133,22 @@ def each_round(loop: ForLoopOp, bodies: Sequence[Body]) -> Iterable[Body]:
 
 
 def check_unrolled_size(circuit: QuantumCircuit, *, every_loop: bool = True) -> None:
-    if (size := unrolled_size(circuit, every_loop=every_loop)) > MAX_UNROLLED:
+    if (size := unrolled_sizes(circuit, every_loop)[1]) > MAX_UNROLLED:
         raise QiskitError(
             f"The circuit's loops unroll to {size:,} more operations, and the limit is "
             f"{MAX_UNROLLED:,}. Use fewer rounds."
         )
 
 
-def unrolled_size(circuit: QuantumCircuit, *, every_loop: bool = True) -> int:
-    """The operations that writing out ``for`` loops would add."""
-    return _size(circuit, every_loop)[1]
-
-
-def _size(circuit: QuantumCircuit, every_loop: bool) -> tuple[int, int]:
-    """Operations as written, and those that later rounds add."""
+def unrolled_sizes(circuit: QuantumCircuit, every_loop: bool = True) -> tuple[int, int]:
+    """Operations as written, and those that the later rounds of ``for`` loops add."""
     written, added = max(len(circuit.data), 1), 0
     for instruction in circuit.data if circuit.has_control_flow_op() else ():
         if instruction.is_control_flow():
             operation = instruction.operation
             repeats = isinstance(operation, ForLoopOp) and (every_loop or _counts(operation))
             rounds = max(num_rounds(operation), 1) if repeats else 1
-            for own, more in (_size(block, every_loop) for block in operation.blocks):
+            for own, more in (unrolled_sizes(block, every_loop) for block in operation.blocks):
                 written, added = written + own, added + rounds * (own + more) - own
     return written, added
 

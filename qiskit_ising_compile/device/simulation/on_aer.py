@@ -11,7 +11,7 @@ from qiskit_aer import AerSimulator
 from qiskit_aer.noise import NoiseModel
 
 from ...progress import advance
-from ...trap.commands import num_rounds
+from ...trap.commands import unrolled_sizes
 from ...trap.events import Channels, Event, Schedule
 from ...trap.trap import Trap
 from .aer_circuit import AerCircuit
@@ -88,7 +88,7 @@ def _in_pieces(
     built: AerCircuit, shots: int, rng: np.random.Generator, **options: Any
 ) -> list[int]:
     circuit, seed = built.circuit, draw_seed(rng)
-    size = _num_instructions(circuit)
+    size = sum(unrolled_sizes(circuit))
     per_instruction = max(_SECONDS_PER_PIECE / size, 10 * _TO_HAND_OVER)
     at_once = int(per_instruction / _shot_seconds(circuit.num_qubits - 1))
     at_once = max(min(at_once, _MOST_INSTRUCTIONS_PER_PIECE // size), 1)
@@ -109,12 +109,3 @@ def _shot_seconds(num_ions: int) -> float:
 
 def _num_steps(events: Sequence[Event]) -> int:
     return sum(len(event.rates) if isinstance(event, Channels) else 1 for event in events)
-
-
-def _num_instructions(circuit: QuantumCircuit) -> int:
-    """A branch counts as all its bodies, and a ``while`` loop as one round."""
-    count = max(len(circuit), 1)
-    for operation in (each.operation for each in circuit.data if each.is_control_flow()):
-        rounds = num_rounds(operation) if operation.name == "for_loop" else 1
-        count += rounds * sum(map(_num_instructions, operation.blocks))
-    return count

@@ -41,8 +41,5 @@ def made_positive(pulses: Pulses) -> Pulses:
     check_num_signs(len(pulses) + int(negative.sum()) * len(others), num_ions)
     rows = (pulses.signs[negative][:, None, :] * others).reshape(-1, num_ions)
     strengths = np.repeat(-pulses.strengths[negative], len(others))
-    return merged(
-        np.concatenate([pulses.signs[~negative], rows]),
-        np.concatenate([pulses.strengths[~negative], strengths]),
-        pulses.method,
-    )
+    signs = np.concatenate([pulses.signs[~negative], rows])
+    return merged(signs, np.append(pulses.strengths[~negative], strengths), pulses.method)

@@ -13,7 +13,7 @@ from collections.abc import Iterable, Iterator
 import numpy as np
 import rustworkx as rx
 
-from ...basics import Mask
+from ...basics import MAX_IONS, Mask
 from ..model import Budget, Findings, Problem, Pulses
 from ..model.grid import common_unit, digits_of
 from ..model.pulses import Integers, check_num_signs, combined, constant
@@ -23,6 +23,8 @@ from .hadamard import orthogonal_columns
 _METHOD = "Hadamard packing"
 _MOST_MEAN_DEGREE = 24
 _MOST_LEVELS_FOR_CLIQUES = 31
+# Few stars at a time take few pulses, and many take little strength.
+_STARS_AT_ONCE = (MAX_IONS, 15, 7, 3)
 _ROUNDED_LEVELS = (2**4 - 1, 2**10 - 1)
 Layer = list[tuple[int, int]]
 
@@ -31,14 +33,16 @@ def clique_packing(problem: Problem, known: Findings, budget: Budget) -> Iterato
     """Small integer weights at any density, with no negative strength."""
     if step := _coarse_unit(problem):
         places = enumerate(digits_of(np.rint(problem.matrix / step).astype(np.int64), 2))
-        parts = [_packed(d << place, _clique_layers(d), budget) for place, d in places]
+        parts = [_packed(d << place, _clique_layers(d), False, budget) for place, d in places]
         yield combined(parts, _METHOD).scaled(step)
 
 
 def edge_packing(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
-    """Any weights on a sparse graph, matching by matching."""
+    """Any weights on a sparse graph, by matchings or, with signed strengths, forests of stars."""
     matrix, largest = problem.matrix, np.abs(problem.matrix).max()
-    layers = list(_matchings(matrix != 0))
+    layouts = [(list(_matchings(matrix != 0)), False)]
+    if problem.signed:
+        layouts += [(list(_star_forests(matrix != 0, most)), True) for most in _STARS_AT_ONCE]
     if exact := common_unit(problem.targets):
         steps = [exact]
     elif problem.signed:
@@ -48,7 +52,9 @@ def edge_packing(problem: Problem, known: Findings, budget: Budget) -> Iterator[
     for step in steps:
         integers = np.rint(matrix / step).astype(np.int64)
         rest = [edge_pulses(matrix - step * integers)] if problem.signed and not exact else []
-        yield combined([_packed(integers, layers, budget).scaled(step), *rest], _METHOD)
+        for layers, as_stars in layouts:
+            packed = _packed(integers, layers, as_stars, budget)
+            yield combined([packed.scaled(step), *rest], _METHOD)
 
 
 def equal_parts(problem: Problem, known: Findings, budget: Budget) -> Iterator[Pulses]:
@@ -78,7 +84,7 @@ def _coarse_unit(problem: Problem) -> float | None:
     return unit if unit and round(sizes.max() / unit) <= _MOST_LEVELS_FOR_CLIQUES else None
 
 
-def _packed(integers: Integers, layers: Iterable[Layer], budget: Budget) -> Pulses:
+def _packed(integers: Integers, layers: Iterable[Layer], as_stars: bool, budget: Budget) -> Pulses:
     """Each layer, one binary digit of its weights at a time."""
     size = len(integers)
     parts, num_pulses = [constant(size, 0)], 0
@@ -88,13 +94,20 @@ def _packed(integers: Integers, layers: Iterable[Layer], budget: Budget) -> Puls
         for place, digit in enumerate(digits_of(integers[centres, leaves], 2)):
             if not (used := digit != 0).any():
                 continue
-            owner = np.arange(size)  # A leaf shares its centre's column.
+            # A leaf shares its centre's column. Among stars, idle ions can all share one more.
+            owner = np.full(size, -1) if as_stars else np.arange(size)
             owner[centres[used]] = owner[leaves[used]] = centres[used]
             owners, column = np.unique(owner, return_inverse=True)
             rows = orthogonal_columns(len(owners))[:, column]
             rows[:, leaves[used]] *= digit[used].astype(np.int8)
+            strengths = np.ones(len(rows))
+            if as_stars:
+                # Subtracting the same rows with the leaves flipped uncouples leaf from leaf.
+                flipped = rows.copy()
+                flipped[:, leaves[used]] *= -1
+                rows, strengths = np.vstack([rows, flipped]), np.append(strengths, -strengths)
             check_num_signs(num_pulses := num_pulses + len(rows), size)
-            parts.append(Pulses(rows, np.full(len(rows), 2**place / len(rows)), _METHOD))
+            parts.append(Pulses(rows, strengths * 2**place / len(rows), _METHOD))
     return combined(parts, _METHOD)
 
 
@@ -104,6 +117,23 @@ def _matchings(adjacent: Mask) -> Iterator[Layer]:
     edges, colours = graph.edge_list(), sorted(rx.graph_misra_gries_edge_color(graph).items())
     for wanted in {colour for _, colour in colours}:
         yield [edges[edge] for edge, colour in colours if colour == wanted]
+
+
+def _star_forests(adjacent: Mask, most_stars: int) -> Iterator[Layer]:
+    """Each layer is filled with the largest stars that still fit."""
+    left, degrees = adjacent.copy(), adjacent.sum(axis=1)
+    while degrees.any():
+        layer: Layer = []
+        room = degrees.copy()  # For each ion outside the layer, its edges to other such ions.
+        for _ in range(most_stars):
+            if room[centre := int(room.argmax())] <= 0:
+                break
+            leaves = np.flatnonzero(left[centre] & (room > 0))
+            layer += [(centre, leaf) for leaf in leaves.tolist()]
+            room -= left[[centre, *leaves]].sum(axis=0)
+            room[leaves] = left[centre, leaves] = left[leaves, centre] = room[centre] = 0
+        degrees -= np.bincount(np.ravel(layer), minlength=len(left))
+        yield layer
 
 
 def _clique_layers(matrix: Integers) -> Iterator[Layer]:

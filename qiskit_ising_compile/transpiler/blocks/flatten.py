@@ -90,11 +90,8 @@ class _Flattener:
             elif name and len(qubits) == 1:
                 self._single(instruction, ion_of[qubits[0]])
             else:
-                self._other(
-                    instruction.operation,
-                    [ion_of[qubit] for qubit in qubits],
-                    [clbit_of[clbit] for clbit in instruction.clbits],
-                )
+                clbits = [clbit_of[clbit] for clbit in instruction.clbits]
+                self._other(instruction.operation, [ion_of[qubit] for qubit in qubits], clbits)
 
     def finish(self) -> list[FlatStep | Cnot]:
         return [

@@ -8,7 +8,7 @@ import numpy as np
 from qiskit.circuit import ForLoopOp, QuantumCircuit
 
 from ...basics import Floats
-from ..commands import each_round, num_rounds, unrolled_size
+from ..commands import each_round, num_rounds, unrolled_sizes
 from ..events import Action, Event
 from ..trap import Trap
 from .groups import SECONDS, End, Group, PairGroup, PulseGroup, X, Y, Z, into_groups
@@ -23,7 +23,7 @@ _ON_ONE_ION = np.array([4, 8, 12, 1, 2, 3])  # XI, YI, ZI, IX, IY, IZ
 def drift_infidelities(
     events: Sequence[Event], circuit: QuantumCircuit, trap: Trap
 ) -> dict[str, float]:
-    if unrolled_size(circuit) <= _MOST_OPERATIONS_TO_FOLLOW_IN_LOOPS:
+    if unrolled_sizes(circuit)[1] <= _MOST_OPERATIONS_TO_FOLLOW_IN_LOOPS:
         events = list(_written_out(events))
     return dict(zip(_DRIFTS, np.square(_amplitudes(events, trap)).tolist(), strict=True))
 

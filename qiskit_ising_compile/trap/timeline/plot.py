@@ -2,6 +2,7 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
+from typing import Any
 
 from ...circuit.global_rotation import GLOBAL_R
 from ...plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, Figure, lowering_style, new_figure
@@ -65,11 +66,13 @@ def plot_timeline(timeline: Iterable[Step]) -> Figure:
         if boxes[kind]:
             # The edge keeps a step in sight when it is narrower than a pixel.
             width = 2 if kind.startswith("Z") else 0.7
-            axes.add_collection(
-                PolyCollection(
-                    boxes[kind], facecolor=fill, edgecolor=edge, linewidth=width, label=kind
-                )
-            )
+            look: dict[str, Any] = {
+                "facecolor": fill,
+                "edgecolor": edge,
+                "linewidth": width,
+                "label": kind,
+            }
+            axes.add_collection(PolyCollection(boxes[kind], **look))
     axes.hlines(range(num_ions), 0, end / seconds, LIGHT, linewidth=0.8, zorder=0)
     axes.set(xlabel=f"time ({unit})", ylabel="ion")
     axes.set(xlim=(0, end / seconds or 1), ylim=(num_ions - 0.5, -0.5))
