@@ -9,7 +9,8 @@ BENCHMARKS ?= pulses strength shaped miss miss_estimate rotations angles scores 
 .PHONY: demo test lint docs bench bench-circuits notebooks
 
 demo: $(VENV)/.installed
-	$(BIN)/ising-compile examples/gaussian10.csv --trap examples/trap.toml --noise 0.01 --shots 100000 --simulate
+	$(BIN)/ising-compile examples/gaussian10.csv --trap examples/trap.toml --shots 10000 --simulate
+	$(BIN)/ising-compile examples/gaussian10.csv --trap examples/individual-beams.toml --shots 10000 --simulate
 
 # One thread a worker: Aer's and NumPy's own threads only get in each other's way.
 test: $(VENV)/.installed-dev

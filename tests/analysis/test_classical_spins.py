@@ -244,11 +244,14 @@ def test_other_ways_to_write_a_coupling(couple, entangler, noise):
     assert assert_agrees(circuit_at(ring, [0.6], [-np.pi / 8]), ring, backend, compiled) < 0.95
 
 
-def test_a_drift_that_turns_a_coupling_far_is_refused():
-    ring = nx.cycle_graph(16)
-    found = compare(ring, noise=PhysicalNoise(pulse_drift=0.5), effort=0, shots=2)
-    assert found.lowerings["auto"].gain_kept is None
-    assert "No gain kept for auto: a coupling drifts by" in str(found)
+@pytest.mark.parametrize("layers", [1, 2])
+def test_a_drift_that_turns_a_coupling_far_widens_the_error_bar(layers):
+    circuit, noise = qaoa_circuit(ring := nx.cycle_graph(5), layers), PhysicalNoise(mode_drift=2e4)
+    backend = TrappedIonBackend(5, noise=noise, modes=MODES, method="union_of_stars")
+    both = circuit, ring, compiled_for(backend, circuit), backend
+    (ours, error), (theirs, other) = by_spins(*both), by_shots(*both, 4000)
+    assert 0.05 < error < 0.1
+    assert abs(ours - theirs) < 2 * math.hypot(error, other) < 1 - theirs
 
 
 def test_noise_that_mixes_every_ion_leaves_nothing():

@@ -74,7 +74,7 @@ class ClassicalSpins(Scorer):
             ideal, mean = float(twins.mean()), float(noisy.mean())
             stderr = mean_and_error(noisy - mean / ideal * twins)[1]
         kept, noise = mean / ideal, backend.target.trap.noise
-        error = math.hypot(stderr / ideal, _own_error(kept, noise))
+        error = math.hypot(stderr / ideal, _own_error(kept, noise, player.samples.largest_drift))
         return {"gain_kept": player.survival * kept, "gain_kept_stderr": player.survival * error}
 
     def _played(
@@ -112,7 +112,7 @@ def _is_too_strong(player: Player, energy: Energy, mean: float) -> bool:
     return bool(is_strong and abs(mean) < 0.8 * abs(least_mean(energy)))
 
 
-def _own_error(kept: float, noise: Noise) -> float:
+def _own_error(kept: float, noise: Noise, largest_drift: float) -> float:
     """How far spins are from state vectors, by a fit on ten families of problems."""
-    scale = 0.08 if noise.detuning or noise.pulse_drift else 0.04
+    scale = 0.16 if largest_drift > 0.25 else 0.08 if noise.detuning or noise.pulse_drift else 0.04
     return scale * math.sqrt(abs(1 - kept) * (abs(kept) + 0.1))

@@ -33,7 +33,7 @@ class Player:
         """Whether each pairwise gate has joined ions of one depth, as in a QAOA."""
         self.pair_angles: list[float] = []
         """Of those gates, with each pair of CX gates as one."""
-        self._samples, self._rng = Samples(size, count, trap.noise, rng), rng
+        self.samples, self._rng = Samples(size, count, trap.noise, rng), rng
         self._pulse_axis = X if trap.entangler == "ms" else Z
         self._next_strike, self._mixings = rng.exponential(), np.zeros(size)
         self._frames = np.tile(_XYZ, (size, 1, 1))  # From the spins' axes to the laboratory's.
@@ -58,8 +58,8 @@ class Player:
     def heights(self) -> Floats:
         """Each ion's Z at the end: by ion, in the noisy samples and then in their twins."""
         self._close([*self._held])
-        self._samples.settle(slice(None))
-        return np.einsum("ia,ais->is", self._frames[:, Z], self._samples.vectors)
+        self.samples.settle(slice(None))
+        return np.einsum("ia,ais->is", self._frames[:, Z], self.samples.vectors)
 
     def _pulse(self, pulse: Entangling) -> None:
         self._close([*self._held])
@@ -69,12 +69,12 @@ class Player:
         products = np.outer(signs, signs)
         per_hertz = 0.0 if pulse.per_hertz is None else products * pulse.per_hertz
         seconds = pulse.seconds * self._frames[:, Z]
-        self._samples.pulse(pulse.theta * products * pulse.couplings, per_hertz, seconds)
+        self.samples.pulse(pulse.theta * products * pulse.couplings, per_hertz, seconds)
 
     def _pair_gate(self, gate: Entangling) -> None:
         ions = first, second = list(gate.ions)
         per_hertz = 0.0 if gate.per_hertz is None else float(gate.per_hertz[0, 1])
-        drift = self._samples.drift(gate.theta, per_hertz)
+        drift = self.samples.drift(gate.theta, per_hertz)
         if gate.name == "cx" and self._partners[first] == second and self._fold(ions, drift):
             return
         self._close(ions)
@@ -127,7 +127,7 @@ class Player:
 
     def _turn(self, pair: list[int], axes: Floats, angles: Floats) -> None:
         if angles[0]:
-            self._samples.turn_pair(pair, (axes[:, None] @ self._frames[pair])[:, 0], angles)
+            self.samples.turn_pair(pair, (axes[:, None] @ self._frames[pair])[:, 0], angles)
 
     def _align(self, ion: int, axis: Floats) -> None:
         """Make this the z axis of the ion's spins."""
@@ -137,11 +137,11 @@ class Player:
         across = crossing(own)[np.abs(own).argmin()]
         across /= math.hypot(*across)
         basis = np.array([across, crossing(own) @ across, own])
-        self._samples.settle(ion)
-        self._samples.vectors[:, ion] = basis @ self._samples.vectors[:, ion]
+        self.samples.settle(ion)
+        self.samples.vectors[:, ion] = basis @ self.samples.vectors[:, ion]
         self._frames[ion] = self._frames[ion] @ basis.T
         if not self.depths[ion]:
-            self._samples.spread(ion)
+            self.samples.spread(ion)
         self.depths[ion] += 1
 
     def _precess(self, ion: int, seconds: float) -> None:
@@ -150,9 +150,9 @@ class Player:
             axes, own = CX_AXES.copy(), CX_AXES[role]
             if (size := math.hypot(*(across := crossing(own) @ axis))) > 1e-9:
                 axes[role], control = across / size, self._partners[ion] if role else ion
-                self._held[control].append((axes, self._samples.precession(ion, size * seconds)))
+                self._held[control].append((axes, self.samples.precession(ion, size * seconds)))
             axis = own * (own @ axis)
-        self._samples.wait(ion, seconds * axis @ self._frames[ion])
+        self.samples.wait(ion, seconds * axis @ self._frames[ion])
 
     def _err(self, channels: Channels) -> None:
         """A channel applies a random one of its Paulis, or the identity.
@@ -160,7 +160,7 @@ class Player:
         Doing so twice is the same as once, so it may strike a Poisson number of times, and one
         clock serves all channels and samples.
         """
-        pauli, size, count = channels.pauli, len(self.depths), self._samples.count
+        pauli, size, count = channels.pauli, len(self.depths), self.samples.count
         if channels.width == size and not pauli:
             self.survival *= float(np.prod(1 - channels.rates))
             return
@@ -194,4 +194,4 @@ class Player:
 
     def _half_turns(self, ions: Indices, samples: Indices, axes: Floats) -> None:
         if len(ions):
-            self._samples.strike(ions, samples, (axes[:, None] @ self._frames[ions])[:, 0])
+            self.samples.strike(ions, samples, (axes[:, None] @ self._frames[ions])[:, 0])

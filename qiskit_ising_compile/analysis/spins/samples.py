@@ -17,7 +17,6 @@ ALIGNED = 1 - 1e-9
 _STEP = 0.005
 """In rad². Turns across z are played before their angle times that of all turns exceeds this."""
 _MOST_SLICES = 1000
-_MOST_DRIFT = 0.25  # Radians of one coupling. Past it, spins were off by 0.06 and more.
 Ions = int | slice
 
 
@@ -40,12 +39,13 @@ class Samples:
         self._phases = np.zeros_like(self.vectors[0])
         self._angles, self._per_hertz = np.zeros((2, num_ions, num_ions))
         self._has_pulses = False
+        self.largest_drift = 0.0  # In radians, of one coupling.
         self._seconds = np.zeros((num_ions, 3))
         self._swings, self._tilts = np.zeros((2, num_ions))  # Their sizes in all, and across z.
 
     def drift(self, angle: float, per_hertz: float) -> Floats:
         """What the drifts add to an entangling angle in each sample."""
-        self._check_drift(angle, per_hertz)
+        self._note_drift(angle, per_hertz)
         return angle * self._stretches + per_hertz * self._shifts
 
     def precession(self, ion: int, seconds: float) -> Floats:
@@ -112,7 +112,7 @@ class Samples:
     def settle(self, ions: Ions) -> None:
         """Play all that is pending on these ions."""
         if self._has_pulses:
-            self._check_drift(np.abs(self._angles).max(), np.abs(self._per_hertz).max())
+            self._note_drift(np.abs(self._angles).max(), np.abs(self._per_hertz).max())
             # RZZ(π) is a half turn of both ions, but a spin off the poles would turn by less.
             halves = np.pi * np.round(self._angles / np.pi).astype("f")
             self._phases += self._fields(slice(None)) - halves @ self.vectors[2]
@@ -132,10 +132,9 @@ class Samples:
         self._swings[ions] += swing
         self._tilts[ions] += tilt
 
-    def _check_drift(self, angle: float, per_hertz: float) -> None:
+    def _note_drift(self, angle: float, per_hertz: float) -> None:
         drift = math.hypot(angle * self._noise.pulse_drift, per_hertz * self._noise.mode_drift)
-        if drift > _MOST_DRIFT:
-            raise NoScoreError(f"a coupling drifts by {drift:.2g} rad, too far for classical spins")
+        self.largest_drift = max(self.largest_drift, drift)
 
     def _fields(self, samples: Indices | slice) -> Floats:
         """The angle by which the pending pulses turn each spin."""
