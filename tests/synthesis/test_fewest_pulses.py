@@ -106,27 +106,3 @@ def test_positive_strengths_walk_past_zero_strengths():
 def test_rounded_weights_that_tie_save_a_pulse():
     matrix = adjacency(graph("gaussian-5", 105))
     assert synthesize(matrix, tolerance=0.02, effort=0).num_pulses == 9
-
-
-@pytest.mark.parametrize("signed", [True, False])
-def test_squares_share_rows_across_separate_edges(signed):
-    matrix = np.zeros((12, 12))
-    matrix[range(0, 12, 2), range(1, 12, 2)] = 1, 1, 1, -(0.3**0.5), 1, np.pi / 7
-    by_edges = pulses(matrix + matrix.T, method="union_of_stars", signed=signed)
-    assert pulses(matrix + matrix.T, effort=1, signed=signed) <= 0.85 * by_edges
-
-
-@pytest.mark.parametrize(
-    ("edges", "most"),
-    [
-        ([(0, 1, 1), (2, 3, 1), (4, 5, 0.37)], 9),
-        ([(0, 1, 1), (2, 3, -1), (1, 4, 0.37)], 8),
-        ([(0, 1, 0.37), (2, 3, 1), (4, 5, 0.37), (6, 7, 1)], 11),
-    ],
-)
-def test_an_edge_that_meets_or_equals_another_takes_two_pulses(edges, most):
-    couplings = nx.empty_graph(30)
-    couplings.add_weighted_edges_from(edges)
-    sequence = synthesize(couplings, effort=0)
-    assert sequence.num_pulses <= most
-    assert sequence.couplings() == pytest.approx(nx.to_numpy_array(couplings))

@@ -217,8 +217,8 @@ def test_stored_block_reports_open():
 
 
 def test_newer_or_missing_block_reports_are_refused():
-    with pytest.raises(ValueError, match="format version 3"):
-        block_reports(QuantumCircuit(metadata={"ising_blocks": json.dumps({"version": 3})}))
+    with pytest.raises(ValueError, match="format version 4"):
+        block_reports(QuantumCircuit(metadata={"ising_blocks": json.dumps({"version": 4})}))
     with pytest.raises(ValueError, match="no block reports"):
         block_reports(QuantumCircuit(1))
 

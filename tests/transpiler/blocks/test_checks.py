@@ -32,6 +32,8 @@ def phases(circuit, bits):
     angles = np.full(len(bits), float(circuit.global_phase))
     for instruction in circuit.data:
         name, ions = instruction.name, [circuit.find_bit(q).index for q in instruction.qubits]
+        if name == "barrier":
+            continue
         if len(ions) == 1:
             states[:, ions[0]] = states[:, ions[0]] @ instruction.matrix.T
             continue
