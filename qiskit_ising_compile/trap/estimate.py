@@ -18,6 +18,8 @@ from .events import MISS_HAZARD, Channels, Entangling, Event, Precession, hazard
 from .schedule import final_measurements, stream
 from .trap import Trap
 
+_HARMLESS = ("global_ising", "barrier", "delay")
+
 
 @dataclass(frozen=True, kw_only=True)
 class Estimate:
@@ -56,7 +58,10 @@ def estimate(
     seconds, num_pulses, num_pairwise, strength = totals.tolist()
     budget["miss"] = MISS_HAZARD * total_miss(circuit)
     if drifting:
-        budget |= drift_infidelities(drifting[: len(drifting) - len(routine.final)], circuit, trap)
+        # Under ZZ pulses alone an ion stays in |0⟩, so no measurement can show that it turned.
+        used = [i for c in routine.commands if c.name not in _HARMLESS for i in c.ions]
+        shows = np.isin(range(trap.num_ions), used) | (not routine.final)
+        budget |= drift_infidelities(drifting[: -len(routine.final) or None], circuit, trap, shows)
     all_hazard = sum(budget.values())
     found = Estimate(
         duration=seconds,

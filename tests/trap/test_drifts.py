@@ -144,3 +144,16 @@ def test_a_branch_may_undo_the_echo():
         circuit.x(0)
     circuit.delay(1, unit="ms")
     assert estimated(circuit, detuning=20) == pytest.approx((pi * 20 * 2e-3) ** 2)
+
+
+@pytest.mark.parametrize("spare", [0, 3])
+def test_a_spare_ion_of_a_measured_circuit_feels_no_detuning(spare):
+    circuit = QuantumCircuit(2)
+    circuit.h([0, 1])
+    circuit.rzz(1.0, 0, 1)
+    circuit.measure_all()
+    backend = TrappedIonBackend(2 + spare, noise=PhysicalNoise(detuning=100), objective="pulses")
+    compiled = transpile(circuit, backend, optimization_level=0)
+    (pulse,) = (step for step in backend.timeline(compiled) if step.name == "global_ising")
+    expected = 2 * (np.pi * 100 * pulse.duration) ** 2
+    assert backend.estimate(compiled).budget["detuning"] == pytest.approx(expected, rel=0.1)

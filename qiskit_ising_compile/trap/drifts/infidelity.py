@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 from qiskit.circuit import ForLoopOp, QuantumCircuit
 
-from ...basics import Floats
+from ...basics import Floats, Mask
 from ..commands import each_round, num_rounds, unrolled_sizes
 from ..events import Action, Event
 from ..trap import Trap
@@ -21,11 +21,11 @@ _ON_ONE_ION = np.array([4, 8, 12, 1, 2, 3])  # XI, YI, ZI, IX, IY, IZ
 
 
 def drift_infidelities(
-    events: Sequence[Event], circuit: QuantumCircuit, trap: Trap
+    events: Sequence[Event], circuit: QuantumCircuit, trap: Trap, shows: Mask
 ) -> dict[str, float]:
     if unrolled_sizes(circuit)[1] <= _MOST_OPERATIONS_TO_FOLLOW_IN_LOOPS:
         events = list(_written_out(events))
-    return dict(zip(_DRIFTS, np.square(_amplitudes(events, trap)).tolist(), strict=True))
+    return dict(zip(_DRIFTS, np.square(_amplitudes(events, trap, shows)).tolist(), strict=True))
 
 
 def _written_out(events: Sequence[Event]) -> Iterator[Event]:
@@ -37,41 +37,40 @@ def _written_out(events: Sequence[Event]) -> Iterator[Event]:
             yield event
 
 
-def _amplitudes(events: Sequence[Event], trap: Trap) -> Floats:
+def _amplitudes(events: Sequence[Event], trap: Trap, shows: Mask) -> Floats:
     """The root of each drift's infidelity. Across control flow they add, as if nothing echoed."""
     total, start = np.zeros(len(_DRIFTS)), 0
     for position, event in enumerate(events):
         if isinstance(event, Action) and event.bodies:
-            each = [_amplitudes(body.events, trap) for body in event.bodies]
+            each = [_amplitudes(body.events, trap, shows) for body in event.bodies]
             if isinstance(event.operation, ForLoopOp):
                 total += num_rounds(event.operation) * np.mean(each, axis=0)
             else:
                 total += np.max(each, axis=0)
-            total += _straight_amplitudes(events[start:position], trap)
+            total += _straight_amplitudes(events[start:position], trap, shows)
             start = position + 1
-    return total + _straight_amplitudes(events[start:], trap)
+    return total + _straight_amplitudes(events[start:], trap, shows)
 
 
-def _straight_amplitudes(events: Sequence[Event], trap: Trap) -> Floats:
+def _straight_amplitudes(events: Sequence[Event], trap: Trap, shows: Mask) -> Floats:
     """A turn by φ has the infidelity (φ/2)², and Δ Hz turn an ion by 2π·Δ·t."""
     detuning, pulse_drift = trap.noise.detuning, trap.noise.pulse_drift
     mode_drift = trap.noise.mode_drift if trap.noise.mode_turn(events) else 0.0
     groups = list(into_groups(events, trap))
-    seconds = _squared_seconds(groups, trap.num_ions) if detuning else 0.0
+    seconds = _squared_seconds(groups, shows) if detuning else 0.0
     angles = _squared_angles(groups, trap.num_ions) if pulse_drift else 0.0
     gains = _squared_angles(groups, trap.num_ions, per_hertz=True) if mode_drift else 0.0
     spreads = [math.pi * detuning, pulse_drift / 2, mode_drift / 2]
     return np.sqrt(np.maximum([seconds, angles, gains], 0)) * spreads
 
 
-def _squared_seconds(groups: Iterable[Group], num_ions: int) -> float:
+def _squared_seconds(groups: Iterable[Group], shows: Mask) -> float:
     """Σ over ions of the squared norm of ∫ Z(t) dt: t² for a wait, and 0 for a perfect echo."""
-    total, kept = 0.0, np.zeros((num_ions, 3))
-    spins = _basis_states(num_ions)
+    total, kept, spins = 0.0, np.zeros((len(shows), 3)), _basis_states(len(shows))
     for group in groups:
         if isinstance(group, End):
             after = group.gap[:, :SECONDS] @ kept[group.ion] + group.gap[:, SECONDS]
-            total += _squared(after) - _squared(kept[group.ion])
+            total += shows[group.ion] * _squared(after) - _squared(kept[group.ion])
             kept[group.ion] = 0
         elif isinstance(group, PairGroup):
             (first, second), before = group.ions, np.zeros((16, 2))
@@ -81,6 +80,7 @@ def _squared_seconds(groups: Iterable[Group], num_ions: int) -> float:
             kept[first], kept[second] = after[4::4, 0], after[1:4, 1]
         else:
             along, across = _precessed(kept, group, spins)
+            along *= shows
             total += _squared(along) + _squared(across) / across.shape[1] - _squared(kept)
             mean = across.mean(axis=1)
             kept = np.einsum("iab,bi->ia", group.after, [mean.real, mean.imag, along])
