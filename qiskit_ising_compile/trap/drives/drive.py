@@ -44,7 +44,7 @@ class Drive:
 
     @cached_property
     def peak(self) -> float:
-        """The largest |f| / 2π of any beam, in Hz."""
+        """The largest ``|f| / 2π`` of any beam, in Hz."""
         from scipy import fft
 
         harmonics, peak = np.rint(self.frequencies * self.duration).astype(int), 0.0
