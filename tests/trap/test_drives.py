@@ -207,10 +207,10 @@ def test_a_drive_does_not_depend_on_what_was_solved_before():
 
 def test_one_solution_serves_near_sizes_and_mirror_images(monkeypatch):
     modes = chain_modes(6)
-    first = gate(modes, (0, 2), 1.0)[1]
+    first = gate(modes, (0, 2), 0.95)[1]
     monkeypatch.setattr(pairs, "eigsh", None)
-    mirrored = gate(modes, (5, 3), -0.9999999)[1]
-    assert mirrored.amplitudes[0] == pytest.approx(first.amplitudes[0] * 0.9999999**0.5, 1e-9)
+    mirrored = gate(modes, (5, 3), -0.95 * 0.9999)[1]
+    assert mirrored.amplitudes[0] == pytest.approx(first.amplitudes[0] * 0.9999**0.5, 1e-9)
 
 
 @pytest.mark.parametrize("spoil", [lambda u: u * 1.001, np.abs, lambda u: u * np.nan])
