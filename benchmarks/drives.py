@@ -3,7 +3,6 @@
 One QAOA layer, with the drives that a lab would play. Arguments name the problems to run.
 """
 
-import resource
 import sys
 from collections.abc import Iterator
 
@@ -16,7 +15,7 @@ from qiskit_ising_compile import Modes, PhysicalNoise, TrappedIonBackend, compar
 from qiskit_ising_compile.analysis.comparison import Comparison
 from qiskit_ising_compile.trap.drives.store import store_of
 
-from .report import print_table, timed
+from .report import peak_megabytes, print_table, timed
 from .shaped import angles_of, chain
 
 _NAMES = [f"gaussian-{size}" for size in (10, 20, 30, 50, 100)] + ["reg3-30", "reg3-50", "reg3-100"]
@@ -56,8 +55,7 @@ def three_ways(name: str) -> list[object]:
     individual = compare(circuit, backend=(each := trap(size, individual_beams=True)), **options)
     cells = [cell(shared, column, trap(size, column)) for column in ("cx", "rzz")]
     cells += [cell(shared, "auto", trap(size)), cell(individual, "auto", each)]
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return [name, *cells, seconds, peak >> (20 if sys.platform == "darwin" else 10)]
+    return [name, *cells, seconds, peak_megabytes()]
 
 
 def solving(name: str) -> Iterator[object]:

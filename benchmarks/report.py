@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import sys
 import time
 from collections.abc import Callable, Iterable, Sequence
 from typing import Any, TypeVar
@@ -23,6 +24,14 @@ def timed(function: Callable[..., Result], *args: Any, **options: Any) -> tuple[
     start = time.process_time()
     result = function(*args, **options)
     return result, float(f"{time.process_time() - start:.2g}")
+
+
+def peak_megabytes() -> int:
+    """Of this process so far."""
+    import resource  # Windows lacks it, and a tutorial imports this module.
+
+    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
+    return peak >> (20 if sys.platform == "darwin" else 10)
 
 
 def _line(cells: Sequence[object]) -> str:

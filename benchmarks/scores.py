@@ -1,6 +1,5 @@
 """What it costs to score three QAOA layers at a lab's size, and how right the scores are."""
 
-import resource
 import sys
 from collections.abc import Iterator
 from contextlib import suppress
@@ -22,7 +21,7 @@ from qiskit_ising_compile.analysis.scorers.scorer import Request
 from qiskit_ising_compile.analysis.task import make_task
 
 from .angles import problem
-from .report import print_table, timed
+from .report import peak_megabytes, print_table, timed
 
 # In order of memory, since a process only knows its peak so far.
 PROBLEMS = ["gaussian-30", "reg3-100", "reg3-300", "gaussian-100"]
@@ -49,8 +48,7 @@ def scored(name: str) -> list[object]:
         figures, seconds = timed(scorer.figures, row.compiled, backend)
         cells.append("{gain_kept:.3f}±{gain_kept_stderr:.3f}".format(**figures))
         scoring += seconds
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss
-    return [name, *cells, compiling, scoring, peak >> (20 if sys.platform == "darwin" else 10)]
+    return [name, *cells, compiling, scoring, peak_megabytes()]
 
 
 def misses(kind: str) -> Iterator[tuple[float, float]]:

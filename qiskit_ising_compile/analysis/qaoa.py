@@ -21,16 +21,14 @@ def qaoa_circuit(problem: Any, layers: int = 1) -> QuantumCircuit:
     """
     if not (energy := as_energy(problem)).num_qubits:
         raise ValueError("The problem has no qubits or vertices.")
-    gammas, betas = best_angles(energy, layers)
-    circuit = circuit_at(energy, gammas, betas)
-    circuit.metadata = qaoa_metadata(gammas, betas, energy.labels)
-    return circuit
+    return circuit_at(energy, *best_angles(energy, layers))
 
 
 def circuit_at(problem: Any, gammas: Sequence[float], betas: Sequence[float]) -> QuantumCircuit:
     """Each layer is exp(−iγH/2), which is RZZ(γ·w) on an edge, and then RX(2β) on every qubit."""
     energy = as_energy(problem)
     circuit = QuantumCircuit(energy.num_qubits)
+    circuit.metadata = qaoa_metadata(gammas, betas, energy.labels)
     circuit.h(circuit.qubits)
     for gamma, beta in zip(gammas, betas, strict=True):
         for qubits, weight in energy.terms():

@@ -6,7 +6,6 @@ from functools import cached_property
 from qiskit.circuit import QuantumCircuit
 
 from ..basics import Floats
-from ..trap.timeline.file import qaoa_metadata
 from .angles.search import are_rough, best_angles
 from .energy import Energy
 from .ideal import gates_alone, ideal_chances
@@ -78,6 +77,4 @@ def _qaoa(energy: Energy, gammas: list[float], betas: list[float]) -> Task:
     note = f"{'Max-Cut ' * energy.is_max_cut}QAOA at gamma = {gamma} and beta = {beta}."
     if are_rough(energy):
         note += " These angles are a rough guess."
-    circuit = circuit_at(energy, gammas, betas)
-    circuit.metadata = qaoa_metadata(gammas, betas, energy.labels)
-    return Task(circuit, (note,), energy, (gammas, betas))
+    return Task(circuit_at(energy, gammas, betas), (note,), energy, (gammas, betas))

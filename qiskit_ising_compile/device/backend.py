@@ -13,6 +13,7 @@ from qiskit.providers import BackendV2, JobV1, Options
 from ..basics import Floats
 from ..files import write_whole
 from ..synthesis import Cost
+from ..transpiler.addressing.rewrite import playable
 from ..transpiler.choices import Choices, idle_options, share_out, with_options
 from ..transpiler.trap_target import TrapTarget, build_target
 from ..trap.drives.drive import Drive
@@ -24,7 +25,7 @@ from ..trap.timeline.steps import Step, event_of, timeline
 from ..trap.timing import Timing
 from ..trap.trap import Trap
 from ..trap.trap_file import read_trap
-from .job import playable, run_circuits
+from .job import run_circuits
 
 
 class TrappedIonBackend(BackendV2):

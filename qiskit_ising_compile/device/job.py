@@ -14,8 +14,7 @@ from qiskit.result import Result
 
 from ..basics import check_choice, check_integer
 from ..progress import part
-from ..transpiler.addressing.rewrite import with_basis_changes_addressed
-from ..trap.check import check_size
+from ..transpiler.addressing.rewrite import playable
 from ..trap.commands import check_unrolled_size
 from ..trap.schedule import schedule
 from ..trap.trap import Trap
@@ -31,11 +30,6 @@ _PLAIN_COUNTS: dict[str, tuple[tuple[Any, ...], str]] = {
     "parameter_binds": ((), "Use circuit.assign_parameters first."),
 }
 _WITHOUT_EFFECT = ("rep_delay",)  # No shot leaves a trace on the next, however soon that comes.
-
-
-def playable(circuit: QuantumCircuit, trap: Trap) -> QuantumCircuit:
-    check_size(circuit, trap)
-    return with_basis_changes_addressed(circuit, trap)
 
 
 def run_circuits(
@@ -92,9 +86,16 @@ class FinishedJob(JobV1):
 
     def __init__(self, backend: BackendV2, experiments: list[dict[str, Any]]) -> None:
         super().__init__(backend, str(uuid.uuid4()))
-        about = {"backend_name": backend.name, "backend_version": backend.backend_version}
-        about |= {"job_id": self.job_id(), "success": True, "status": "COMPLETED"}
-        self._result = Result.from_dict({**about, "results": experiments})
+        self._result = Result.from_dict(
+            {
+                "backend_name": backend.name,
+                "backend_version": backend.backend_version,
+                "job_id": self.job_id(),
+                "success": True,
+                "status": "COMPLETED",
+                "results": experiments,
+            }
+        )
 
     def submit(self) -> None:
         raise RuntimeError("This job has already run.")

@@ -19,12 +19,12 @@ from ..circuit.lookalikes import as_standard
 from ..circuit.nesting import check_nesting
 from ..trap.clock import CLASSICAL
 from ..trap.estimate import estimate
-from ..trap.schedule import after_gate
+from ..trap.schedule import gate_hazard
 from .addressing.rewrite import addressed
 from .pair_echo import echoed
 from .trap_target import TrapTarget, fully_addressed
 
-STANDARD_GATES = get_standard_gate_name_mapping()
+STANDARD_NAMES = frozenset(get_standard_gate_name_mapping())
 
 
 def default_translation(config: PassManagerConfig) -> PassManager:
@@ -82,8 +82,8 @@ def _with_best_echo(
     nominal |= bool(plain.parameters or plain.num_stretches or CLASSICAL & {*plain.count_ops()})
     if target.choices.search.get("echo"):
         return finish.run(echoed(plain, trap, 0.0, nominal))
-    flip = sum(each.hazard for each in after_gate(trap.noise, 0))
-    rival = finish.run(echoed(plain, trap, flip / (math.pi * trap.noise.detuning) ** 2, nominal))
+    least = gate_hazard(trap.noise) / (math.pi * trap.noise.detuning) ** 2
+    rival = finish.run(echoed(plain, trap, least, nominal))
     return min(plain, rival, key=lambda each: estimate(each, trap, nominal=nominal)[1])
 
 
@@ -129,7 +129,7 @@ class UnrollLookalikes(TransformationPass):
             if node.is_control_flow():
                 bodies = (dag_to_circuit(self._unrolled(circuit_to_dag(b))) for b in node.op.blocks)
                 dag.substitute_node(node, node.op.replace_blocks(bodies))
-            if node.is_standard_gate() or node.name not in STANDARD_GATES:
+            if node.is_standard_gate() or node.name not in STANDARD_NAMES:
                 continue
             if not isinstance(gate := node.op, Gate):
                 continue

@@ -20,6 +20,7 @@ from ..circuit.nominal import trial_values
 from ..trap.clock import CLASSICAL, timed
 from ..trap.commands import Command
 from ..trap.trap import Trap
+from .blocks.checks import require
 
 _TURNS, _WAITS = ("rz", "rzz"), ("barrier", "delay")
 _PASSED = (*_TURNS, *_WAITS, "cx")
@@ -35,8 +36,8 @@ def echoed(circuit: QuantumCircuit, trap: Trap, least: float, nominal: bool) -> 
             commands = timed(part, trap, nominal=nominal).commands
             commands = sorted((c for c in commands if c.instruction.qubits), key=lambda c: c.start)
             played, given = [*_with_flips(commands, least)], [c.instruction for c in commands]
-            if not np.allclose(_paths(played, part.qubits), _paths(given, part.qubits)):
-                raise RuntimeError("The echo changed the circuit. Please report this fault.")
+            is_equal = np.allclose(_paths(played, part.qubits), _paths(given, part.qubits))
+            require(is_equal, "The echo changed the circuit")
         for each in played:
             result.append(each, copy=False)
     return result
@@ -78,12 +79,12 @@ def _with_flips(commands: list[Command], least: float) -> Iterator[CircuitInstru
     """The clock starts everything early, so barriers hold the flips and the order of the gates."""
     gates = [(index, c.instruction.qubits) for index, c in enumerate(commands) if c.entangling]
     cuts = {index: old for (_, old), (index, new) in pairwise(gates) if {*old} != {*new}}
-    times = np.array([commands[index].start for index in cuts])
+    places, times = [*cuts], np.array([commands[index].start for index in cuts])
     starts, middles = defaultdict(list), defaultdict(list)
     for qubit, index, start, end in _stretches(commands) if cuts else ():
         if (gains := 4 * (times - start) * (end - times)).max() > least:
             starts[index].append(qubit)
-            middles[[*cuts][gains.argmax()]].append(qubit)
+            middles[places[gains.argmax()]].append(qubit)
     flipped: dict[Qubit, bool] = defaultdict(bool)
 
     def flip(qubits: list[Qubit], is_held: bool = False) -> Iterator[CircuitInstruction]:

@@ -15,7 +15,7 @@ from ..basics import Floats, Mask
 from ..circuit.gate import FULL_ANGLE
 from ..synthesis import Cost, as_cost, count_flips, price, rounded
 from ..trap.events import MISS_HAZARD, Entangling, Waiting
-from ..trap.schedule import after_gate
+from ..trap.schedule import gate_hazard
 from ..trap.trap import Trap
 from .blocks.plan import Plan
 
@@ -150,7 +150,7 @@ def _of_errors(trap: Trap) -> Prices:
         hazards = [noise.hazard(sample(theta)) if noise else 0 for theta in _SAMPLES]
         return Rates(layer + _TIE, second=second, hazards=np.array(hazards))
 
-    gate, seconds = sum(each.hazard for each in after_gate(noise, 0)), _flip_seconds(trap, 0)
+    gate, seconds = gate_hazard(noise), _flip_seconds(trap, 0)
     flip = gate + second * (_flip_seconds(trap, 1) - seconds)
     layer = second * seconds + _num_global_rotations(trap) * size * gate
     is_xx = trap.entangler == "ms"

@@ -21,7 +21,7 @@ from qiskit.transpiler import InstructionDurations, InstructionProperties, Targe
 from ..circuit.gate import FULL_ANGLE, PULSE_GATES, GlobalIsingGate
 from ..circuit.global_rotation import GLOBAL_R, GlobalRGate
 from ..trap.events import Waiting
-from ..trap.schedule import after_gate
+from ..trap.schedule import gate_hazard
 from ..trap.timing import DT, FRAME_CHANGES
 from ..trap.trap import Trap
 from .addressing.rewrite import BASIS_CHANGES
@@ -101,7 +101,7 @@ def build_target(trap: Trap, choices: Choices) -> TrapTarget:
         faultless = ["reset"]
         target.add_instruction(GlobalRGate, name=GLOBAL_R)
     for name, seconds in one_ion.items():
-        hazard = sum(each.hazard for each in after_gate(noise, 0)) * (name not in faultless)
+        hazard = gate_hazard(noise) * (name not in faultless)
         error = _infidelity(hazard + noise.hazard(Waiting([0], [seconds])), 1)
         error = noise.readout_error if name == "measure" else error
         properties = {(ion,): InstructionProperties(seconds, error) for ion in range(size)}

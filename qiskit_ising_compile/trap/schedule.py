@@ -94,6 +94,10 @@ def after_gate(noise: Noise, ion: int) -> list[Channels]:
     return noise.after(Action(STANDARD_GATES["x"], [ion]))
 
 
+def gate_hazard(noise: Noise) -> float:
+    return sum(channels.hazard for channels in after_gate(noise, 0))
+
+
 def _action(command: Command) -> Action:
     if command.name in STANDARD_GATES:
         return Action(_gate(command.name, command.angle), command.ions)

@@ -33,14 +33,13 @@ from tests.reference import (
     qaoa,
     through_qpy,
 )
-from tests.transpiler.test_modes import gaussian
+from tests.transpiler.test_modes import gaussian, modes_of
 
 TRAP_FILE = str(Path(__file__).parents[2] / "examples/individual-beams.toml")
 
 
 def trap(size, entangler="global_ising", light=None, **options):
-    chain = IonChain(size, axial_frequency=4e6 / (size + 1) ** 0.9, radial_frequency=4e6)
-    modes = Modes.of_chain(chain, rabi_frequency=200e3, light=light, individual_beams=True)
+    modes = modes_of(size, light=light, individual_beams=True)
     return TrappedIonBackend(size, entangler, modes=modes, **options)
 
 

@@ -13,7 +13,6 @@ from qiskit.circuit import Parameter
 from qiskit.transpiler import TranspilerError
 
 from qiskit_ising_compile import (
-    IonChain,
     Modes,
     PhysicalNoise,
     TrappedIonBackend,
@@ -22,15 +21,13 @@ from qiskit_ising_compile import (
 )
 from qiskit_ising_compile.cli.command import main
 from tests.reference import assert_same_unitary, qaoa
-from tests.transpiler.test_modes import gaussian
+from tests.transpiler.test_modes import gaussian, modes_of
 
 LIGHT = [0.6, 0.9, 1.0, 0.8, 0.5]
 
 
 def lit(light):
-    size = len(light)
-    chain = IonChain(size, axial_frequency=4e6 / (size + 1) ** 0.9, radial_frequency=4e6)
-    return Modes.of_chain(chain, rabi_frequency=200e3, light=light)
+    return modes_of(len(light), light=light)
 
 
 def rebuilt(angles, signs, weights, vectors, light):

@@ -34,9 +34,9 @@ from tests.trap.motion import at_rest, driven, turned
 EXAMPLE = Path(__file__).parents[2] / "examples/trap.toml"
 
 
-def modes_of(size, rabi_frequency=200e3):
+def modes_of(size, rabi_frequency=200e3, **beams):
     chain = IonChain(size, axial_frequency=4e6 / (size + 1) ** 0.9, radial_frequency=4e6)
-    return Modes.of_chain(chain, rabi_frequency=rabi_frequency)
+    return Modes.of_chain(chain, rabi_frequency=rabi_frequency, **beams)
 
 
 def some_modes(size, kept):

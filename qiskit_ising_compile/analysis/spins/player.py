@@ -73,8 +73,7 @@ class Player:
 
     def _pair_gate(self, gate: Entangling) -> None:
         ions = first, second = list(gate.ions)
-        per_hertz = 0.0 if gate.per_hertz is None else float(gate.per_hertz[0, 1])
-        drift = self.samples.drift(gate.theta, per_hertz)
+        drift = self.samples.drift(gate.theta, gate.pair_per_hertz)
         if gate.name == "cx" and self._partners[first] == second and self._fold(ions, drift):
             return
         self._close(ions)

@@ -7,6 +7,7 @@ from qiskit.circuit import CircuitInstruction, QuantumCircuit, Qubit
 from qiskit.circuit.library import RZGate, RZZGate
 
 from ...circuit.gate import as_angle, keep_parameters
+from ...trap.check import check_size
 from ...trap.clock import CLASSICAL
 from ...trap.timing import Timing
 from ...trap.trap import Trap
@@ -18,9 +19,12 @@ BASIS_CHANGES = ("h", "sdg")
 """What Qiskit's Estimator puts before its measurements, with no further compiling."""
 
 
-def with_basis_changes_addressed(circuit: QuantumCircuit, trap: Trap) -> QuantumCircuit:
+def playable(circuit: QuantumCircuit, trap: Trap) -> QuantumCircuit:
     """A compiled circuit in which `BASIS_CHANGES` stand too, as the trap plays it."""
-    if trap.addressing == "full" or not _has_basis_changes(circuit):
+    if trap.addressing == "full":
+        return circuit
+    check_size(circuit, trap)
+    if not _has_basis_changes(circuit):
         return circuit
     wide = circuit.copy()
     wide.add_bits([Qubit() for _ in range(trap.num_ions - circuit.num_qubits)])

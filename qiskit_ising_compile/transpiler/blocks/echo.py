@@ -19,11 +19,11 @@ def with_best_echo(plan: Plan, prices: Prices) -> Plan:
     XX pulses do not commute with a detuning, so they need a quicker echo than their rows can give.
     """
     if prices.echo_flip is not None:
-        return min([plan, *_refocusings(plan, prices)], key=lambda each: prices.rank(each))
+        return min([plan, *_refocusings(plan, prices)], key=prices.rank)
     rows = _numbered(plan)
     turned = negated(rows, prices.seconds(plan))
     options = [plan, _renumbered(plan, turned, 1), with_full_echo(plan, prices), _halved(plan)]
-    return min(options, key=lambda each: prices.rank(each))
+    return min(options, key=prices.rank)
 
 
 def with_full_echo(plan: Plan, prices: Prices) -> Plan:

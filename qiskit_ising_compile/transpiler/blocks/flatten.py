@@ -11,7 +11,7 @@ from qiskit.transpiler import TranspilerError
 from qiskit.transpiler.passes import HighLevelSynthesis
 
 from ...circuit.gate import PULSE_GATES, Angle, as_angle
-from ..lowering import STANDARD_GATES, undefined
+from ..lowering import STANDARD_NAMES, undefined
 from .networks import as_cnots, without_networks
 from .steps import Cnot, Coupling, Fence, FlatStep, Turn, axis_sign, is_diagonal
 from .sums import Phase
@@ -24,7 +24,7 @@ _H, _S = HGate().to_matrix(), SGate().to_matrix()
 _Z_ROTATIONS = ("rz", "p", "u1")
 _LARGEST_ANGLE = 1e4
 """Past this, subtracting multiples of π would lose digits, which sine and cosine do not."""
-_TAKEN_NAMES = {*STANDARD_GATES, *PULSE_GATES}
+_TAKEN_NAMES = {*STANDARD_NAMES, *PULSE_GATES}
 
 
 class _ZRotation(NamedTuple):
@@ -90,8 +90,8 @@ class _Flattener:
             elif name and len(qubits) == 1:
                 self._single(instruction, ion_of[qubits[0]])
             else:
-                clbits = [clbit_of[clbit] for clbit in instruction.clbits]
-                self._other(instruction.operation, [ion_of[qubit] for qubit in qubits], clbits)
+                own = [clbit_of[clbit] for clbit in instruction.clbits]
+                self._other(instruction.operation, [ion_of[qubit] for qubit in qubits], own)
 
     def finish(self) -> list[FlatStep | Cnot]:
         return [

@@ -43,7 +43,7 @@ class MatrixPlanner:
         if len(plans) == 1:
             return plans[0]
         prices = replace(self.prices, detuning=0.0)
-        return min(plans, key=lambda plan: prices.rank(plan))
+        return min(plans, key=prices.rank)
 
     def plan(self, angles: Floats) -> Plan:
         if not (self.prices.pair and angles.any()):

@@ -22,7 +22,9 @@ from .tones import PER_HERTZ, Hazards, Tones
 
 _MOST_OCTAVES = 8
 """Above the rule of thumb."""
-_ACCURACY, _SLACK = 1e-7, 1.002
+_ACCURACY = 1e-7
+_SLACK = 1.002
+"""By this factor a check may rescale the angles. The peak leaves room for it."""
 
 Solver = Callable[[Tones, Floats, Hazards, float], Floats | None]
 """From a shape and a limit on the peak to amplitudes, or to None if it finds none."""

@@ -96,8 +96,7 @@ def _document(
 ) -> dict[str, Any]:
     rows = [_row(step) for step in steps]
     meanings = {step.name: _MEANINGS[step.name] for step in steps}
-    events = ((row, event_of(step)) for row, step in zip(rows, steps, strict=True))
-    for row, event in events:
+    for row, event in zip(rows, map(event_of, steps), strict=True):
         if event and event.is_pulse:
             row["couplings"] = (event.theta * event.couplings + 0.0).tolist()
         if event and trap.beams.can_shape:
@@ -107,7 +106,7 @@ def _document(
     if qaoa := circuit.metadata.get(_QAOA_KEY):
         meanings["qaoa"] = _QAOA
     # A reader of version 2 knows only global beams that light all ions alike.
-    has_rows = any(np.ndim(row.get("drive", {}).get("ions")) for row in rows)
+    has_rows = any(row.get("drive", {}).get("ions") is not None for row in rows)
     return {
         "format": "qiskit-ising-compile/timeline",
         "version": 3 if has_rows or (trap.modes and (trap.modes.light != 1).any()) else 2,

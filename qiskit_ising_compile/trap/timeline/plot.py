@@ -2,8 +2,8 @@
 
 from collections import defaultdict
 from collections.abc import Iterable
-from typing import Any
 
+from ...circuit.gate import PULSE_GATES
 from ...circuit.global_rotation import GLOBAL_R
 from ...plot_style import BLUE, DARK, LIGHT, MOST_LABELS, ORANGE, Figure, lowering_style, new_figure
 from ..timing import FRAME_CHANGES, time_unit
@@ -25,7 +25,6 @@ _KINDS = {
     "addressed Z": (("#7b3294", 0.6), "#7b3294", 0.7),
     "Z rotation (takes no time)": ("#7b3294", "#7b3294", 0.4),
 }
-_PULSES = ("global_ising", "ms")
 _KIND_OF = {
     **dict.fromkeys(FRAME_CHANGES, "Z rotation (takes no time)"),
     GLOBAL_R: "global rotation",
@@ -54,7 +53,7 @@ def plot_timeline(timeline: Iterable[Step]) -> Figure:
         kind = _kind(step)
         left, right = step.start / seconds, (step.start + step.duration) / seconds
         half = _KINDS[kind][2] / 2
-        is_global = step.name in (*_PULSES, GLOBAL_R)
+        is_global = step.name in (*PULSE_GATES, GLOBAL_R)
         rows = [(0, num_ions - 1)] if is_global else [(ion, ion) for ion in step.ions]
         for first, last in rows:
             top, bottom = first - half, last + half
@@ -66,13 +65,8 @@ def plot_timeline(timeline: Iterable[Step]) -> Figure:
         if boxes[kind]:
             # The edge keeps a step in sight when it is narrower than a pixel.
             width = 2 if kind.startswith("Z") else 0.7
-            look: dict[str, Any] = {
-                "facecolor": fill,
-                "edgecolor": edge,
-                "linewidth": width,
-                "label": kind,
-            }
-            axes.add_collection(PolyCollection(boxes[kind], **look))
+            shapes = PolyCollection(boxes[kind], facecolor=fill, edgecolor=edge, linewidth=width)
+            axes.add_collection(shapes).set_label(kind)
     axes.hlines(range(num_ions), 0, end / seconds, LIGHT, linewidth=0.8, zorder=0)
     axes.set(xlabel=f"time ({unit})", ylabel="ion")
     axes.set(xlim=(0, end / seconds or 1), ylim=(num_ions - 0.5, -0.5))
@@ -85,7 +79,7 @@ def plot_timeline(timeline: Iterable[Step]) -> Figure:
 
 
 def _kind(step: Step) -> str:
-    if step.name in _PULSES:
+    if step.name in PULSE_GATES:
         return f"pulse, {'negative' if (step.angle or 0) < 0 else 'positive'} angle"
     if step.name in FRAME_CHANGES and step.duration:
         return "addressed Z"
